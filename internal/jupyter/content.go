@@ -1,7 +1,5 @@
 package jupyter
 
-import "encoding/json"
-
 // The values of a reply's status.
 const (
 	OK      = "ok"
@@ -77,10 +75,10 @@ type Stream struct {
 
 // Display is the content of display_data, update_display_data and, with a Count, execute_result.
 type Display struct {
-	Count     *int                       `json:"execution_count,omitempty"`
-	Data      Bundle                     `json:"data"`
-	Metadata  map[string]json.RawMessage `json:"metadata"`
-	Transient Transient                  `json:"transient,omitzero"`
+	Count     *int           `json:"execution_count,omitempty"`
+	Data      Bundle         `json:"data"`
+	Metadata  map[string]any `json:"metadata"`
+	Transient Transient      `json:"transient,omitzero"`
 }
 
 // Transient names a display that can be updated.
