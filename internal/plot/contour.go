@@ -1,0 +1,123 @@
+package plot
+
+import (
+	"fmt"
+	"image"
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Contour shades a function of two variables in bands between its levels.
+type Contour struct {
+	Title, Note string
+	X, Y        Axis
+	// Values[i][j] is the function at the centre of row i from the bottom and column j of an even grid.
+	Values [][]float64
+	// Levels rise.
+	Levels []float64
+	// Side is the size of the square inside the axes; zero means the usual size.
+	Side float64
+	// Bare leaves out the colour bar, for a panel whose neighbour has one.
+	Bare bool
+}
+
+// Figure draws the contours.
+func (c Contour) Figure() *Figure {
+	side := c.Side
+	if side == 0 {
+		side = 360
+	}
+	f, fr := framed(c.X, c.Y, side, side, 0, false)
+	colours := sequential[:6].steps(len(c.Levels) + 1)
+	colours[0] = paper
+	f.marks = append(f.marks, picture{box: fr.box, image: c.bands(int(2*side), colours)})
+	for _, level := range c.Levels {
+		f.stroke(isoline(c.Values, level).mapped(func(p point) point {
+			return point{fr.x + side*p.x, fr.bottom() - side*p.y}
+		}), translucent(sequential.at(1), 0.55), 0.7)
+	}
+	f.stroke(rectangle(fr.box), rule, 1)
+	var ticks []tick
+	var levels []string
+	for i, level := range c.Levels {
+		levels = append(levels, Short(level, 3))
+		if i%int(math.Ceil(13*float64(len(colours))/side)) == 0 {
+			ticks = append(ticks, tick{float64(i+1) / float64(len(colours)), levels[i]})
+		}
+	}
+	if !c.Bare {
+		f.colourBar(fr.box, strip(colours), ticks)
+	}
+	f.Text = fmt.Sprintf("Contours: %s\n  %s against %s, at %s", printable(c.Title), printable(c.Y.Label), printable(c.X.Label), strings.Join(levels, ", "))
+	undefined := 0
+	for _, row := range c.Values {
+		for _, value := range row {
+			if math.IsNaN(value) {
+				undefined++
+			}
+		}
+	}
+	return titled(f, c.Title, c.Note, hiddenNote(undefined, false))
+}
+
+// strip stacks colours from the bottom up.
+func strip(colours color.Palette) picture {
+	img := image.NewPaletted(image.Rect(0, 0, 1, len(colours)), colours)
+	for i := range img.Pix {
+		img.Pix[i] = uint8(len(colours) - 1 - i)
+	}
+	return picture{image: img, blocky: true}
+}
+
+func (c Contour) bands(size int, colours color.Palette) image.Image {
+	// between finds the grid interval of a pixel, and the pixel's place in it.
+	between := func(pixel, n int) (int, float64) {
+		t := min(max((float64(pixel)+0.5)/float64(size)*float64(n)-0.5, 0), float64(n-1))
+		i := min(int(t), n-2)
+		return i, t - float64(i)
+	}
+	img := image.NewPaletted(image.Rect(0, 0, size, size), colours)
+	for y := range size {
+		i, s := between(size-1-y, len(c.Values))
+		below, above := c.Values[i], c.Values[i+1]
+		for x := range size {
+			j, t := between(x, len(below))
+			band, _ := slices.BinarySearch(c.Levels, (1-s)*((1-t)*below[j]+t*below[j+1])+s*((1-t)*above[j]+t*above[j+1]))
+			img.Pix[y*size+x] = uint8(band)
+		}
+	}
+	return img
+}
+
+// isoline traces a level through the unit square by marching squares, as one segment for each crossing.
+func isoline(values [][]float64, level float64) path {
+	var p path
+	rows, columns := len(values), len(values[0])
+	for i := range rows - 1 {
+		for j := range columns - 1 {
+			corners := [5][2]int{{i, j}, {i, j + 1}, {i + 1, j + 1}, {i + 1, j}, {i, j}}
+			var crossings []point
+			for k, from := range corners[:4] {
+				to := corners[k+1]
+				a, b := values[from[0]][from[1]], values[to[0]][to[1]]
+				if t := (level - a) / (b - a); (a > level) != (b > level) && finite(t) {
+					crossings = append(crossings, point{
+						(float64(from[1]) + t*float64(to[1]-from[1]) + 0.5) / float64(columns),
+						(float64(from[0]) + t*float64(to[0]-from[0]) + 0.5) / float64(rows),
+					})
+				}
+			}
+			// At a saddle the cell's centre decides which pair of opposite corners is joined.
+			centre := (values[i][j] + values[i][j+1] + values[i+1][j] + values[i+1][j+1]) / 4
+			if len(crossings) == 4 && (centre > level) != (values[i][j] > level) {
+				crossings = append(crossings[1:], crossings[0])
+			}
+			for k := 1; k < len(crossings); k += 2 {
+				p = append(p, polyline(crossings[k-1], crossings[k])...)
+			}
+		}
+	}
+	return p
+}

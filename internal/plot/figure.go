@@ -1,0 +1,184 @@
+// Package plot draws figures from plain numbers and names, and saves them as SVG, PNG or PDF.
+//
+// A figure is laid out once, in CSS pixels with y pointing down, as a list of shapes, pictures and labels.
+// Every label is measured before it is placed, and the figure grows or thins its labels so that none collide.
+package plot
+
+import (
+	"image"
+	"image/color"
+	"math"
+	"strings"
+)
+
+// Figure is a finished drawing.
+type Figure struct {
+	Width, Height float64
+	// Text stands in for the drawing where only plain text can be shown.
+	Text  string
+	marks []mark
+}
+
+// A mark is a shape, a picture or a label.
+type mark interface{ moved(by point) mark }
+
+type point struct{ x, y float64 }
+
+func (p point) plus(q point) point { return point{p.x + q.x, p.y + q.y} }
+
+type box struct{ x, y, w, h float64 }
+
+func (b box) right() float64  { return b.x + b.w }
+func (b box) bottom() float64 { return b.y + b.h }
+func (b box) centre() point   { return point{b.x + b.w/2, b.y + b.h/2} }
+
+// A step is one move of a pen: op is M, L, C or Z, as in SVG. Only C uses the control points.
+type step struct {
+	op         byte
+	to, c1, c2 point
+}
+
+type path []step
+
+func (p *path) move(to point)          { *p = append(*p, step{op: 'M', to: to}) }
+func (p *path) line(to point)          { *p = append(*p, step{op: 'L', to: to}) }
+func (p *path) curve(c1, c2, to point) { *p = append(*p, step{'C', to, c1, c2}) }
+func (p *path) close()                 { *p = append(*p, step{op: 'Z'}) }
+
+func (p path) mapped(f func(point) point) path {
+	out := make(path, len(p))
+	for i, s := range p {
+		out[i] = step{s.op, f(s.to), f(s.c1), f(s.c2)}
+	}
+	return out
+}
+
+func polyline(points ...point) path {
+	var p path
+	for i, at := range points {
+		if i == 0 {
+			p.move(at)
+		} else {
+			p.line(at)
+		}
+	}
+	return p
+}
+
+func rectangle(b box) path {
+	p := polyline(point{b.x, b.y}, point{b.right(), b.y}, point{b.right(), b.bottom()}, point{b.x, b.bottom()})
+	p.close()
+	return p
+}
+
+func rounded(b box, r float64) path {
+	k := r * (1 - 4*(math.Sqrt2-1)/3) // where a cubic's control points make a quarter circle
+	x0, y0, x1, y1 := b.x, b.y, b.right(), b.bottom()
+	var p path
+	p.move(point{x0 + r, y0})
+	p.line(point{x1 - r, y0})
+	p.curve(point{x1 - k, y0}, point{x1, y0 + k}, point{x1, y0 + r})
+	p.line(point{x1, y1 - r})
+	p.curve(point{x1, y1 - k}, point{x1 - k, y1}, point{x1 - r, y1})
+	p.line(point{x0 + r, y1})
+	p.curve(point{x0 + k, y1}, point{x0, y1 - k}, point{x0, y1 - r})
+	p.line(point{x0, y0 + r})
+	p.curve(point{x0, y0 + k}, point{x0 + k, y0}, point{x0 + r, y0})
+	p.close()
+	return p
+}
+
+// A shape is filled if its pen has no width, and stroked otherwise.
+type shape struct {
+	path path
+	pen
+}
+
+type pen struct {
+	colour color.NRGBA
+	width  float64
+	dash   []float64
+}
+
+func (s shape) moved(by point) mark { return shape{s.path.mapped(by.plus), s.pen} }
+
+// dots are discs of one size and colour. They are painted one by one, so that translucent ones add up.
+type dots struct {
+	at     []point
+	radius float64
+	colour color.NRGBA
+}
+
+func (d dots) moved(by point) mark {
+	at := make([]point, len(d.at))
+	for i, p := range d.at {
+		at[i] = p.plus(by)
+	}
+	return dots{at, d.radius, d.colour}
+}
+
+// A picture stretches an image over a box. A blocky one keeps the edges between its pixels sharp.
+type picture struct {
+	box
+	image  image.Image
+	blocky bool
+}
+
+func (p picture) moved(by point) mark {
+	p.x, p.y = p.x+by.x, p.y+by.y
+	return p
+}
+
+func (f *Figure) fill(p path, c color.NRGBA) { f.marks = append(f.marks, shape{p, pen{colour: c}}) }
+
+func (f *Figure) stroke(p path, c color.NRGBA, width float64, dash ...float64) {
+	if len(p) > 1 {
+		f.marks = append(f.marks, shape{p, pen{c, width, dash}})
+	}
+}
+
+func (f *Figure) place(g *Figure, at point) {
+	for _, m := range g.marks {
+		f.marks = append(f.marks, m.moved(at))
+	}
+}
+
+const margin = 12
+
+// titled frames a drawing with a margin, a title above and notes below, each wrapped to the drawing's width.
+func titled(body *Figure, title string, notes ...string) *Figure {
+	width := max(body.Width, min(340, max(titleStyle.width(title), noteStyle.width(strings.Join(notes, " ")))))
+	f := &Figure{Width: math.Ceil(width + 2*margin), Text: body.Text}
+	y := float64(margin)
+	if title != "" {
+		y = f.paragraph(title, titleStyle, point{margin, y}, width) + 6
+	}
+	f.place(body, point{margin + math.Floor((width-body.Width)/2), y})
+	y += body.Height
+	if note := strings.TrimSpace(strings.Join(notes, " ")); note != "" {
+		y = f.paragraph(note, noteStyle, point{margin, y + 6}, width)
+		f.Text += "\n" + strings.Join(strings.Fields(note), " ")
+	}
+	f.Height = math.Ceil(y + margin)
+	return f
+}
+
+// Panels sets figures in rows from left to right, starting a new row where one would grow wider than width.
+func Panels(width float64, panels ...*Figure) *Figure {
+	f := &Figure{}
+	var at point
+	var texts []string
+	for _, panel := range panels {
+		if at.x > 0 && at.x+panel.Width > width {
+			at = point{0, f.Height}
+		}
+		f.place(panel, at)
+		at.x += panel.Width
+		f.Width, f.Height = max(f.Width, at.x), max(f.Height, at.y+panel.Height)
+		texts = append(texts, panel.Text)
+	}
+	f.Text = strings.Join(texts, "\n")
+	return f
+}
+
+func finite(x float64) bool { return x-x == 0 }

@@ -1,0 +1,158 @@
+package plot
+
+import (
+	"fmt"
+	"image"
+	"image/color"
+	"math"
+	"slices"
+)
+
+// Heatmap colours the cells of a matrix.
+type Heatmap struct {
+	Title, Note   string
+	Rows, Columns []string
+	At            func(row, column int) float64
+}
+
+// heatmapSide is the most room that the cells take in either direction.
+const heatmapSide = 620
+
+// Figure draws the heat map. Values within [-1, 1] share one scale, so that maps of dependence can be compared.
+func (h Heatmap) Figure() *Figure {
+	rows, columns := len(h.Rows), len(h.Columns)
+	scale, colours, undefined := h.scale()
+	cell := min(46, heatmapSide/float64(max(rows, columns)))
+	// The cells of a long thin matrix stretch, so that its short side stays legible.
+	cellW, cellH := h.cellSize(cell, columns, rows), h.cellSize(cell, rows, columns)
+	rowNames, columnNames := smallStyle.shortenAll(h.Rows, 170), smallStyle.shortenAll(h.Columns, 170)
+	area := box{math.Ceil(smallStyle.widest(rowNames)) + 6, 6, cellW * float64(columns), cellH * float64(rows)}
+	f := &Figure{Width: math.Ceil(area.right())}
+
+	const shades = 101
+	img := image.NewPaletted(image.Rect(0, 0, columns, rows), append(colours.steps(shades), rule))
+	for i := range rows {
+		for j := range columns {
+			img.Pix[i*columns+j] = shades
+			if x := h.At(i, j); finite(x) {
+				img.Pix[i*columns+j] = uint8(math.Round(scale.share(x) * (shades - 1)))
+			}
+		}
+	}
+	f.marks = append(f.marks, picture{area, img, true})
+	if min(cellW, cellH) >= 12 {
+		f.mortar(area, rows, columns)
+		h.writeValues(f, area, img, scale.Max == 1)
+	}
+
+	rowStride, columnStride := labelStride(cellH), labelStride(cellW)
+	for i := 0; i < rows; i += rowStride {
+		f.write(rowNames[i], smallStyle, point{area.x - 6, area.y + (float64(i)+0.5)*cellH}, end)
+	}
+	widest := smallStyle.widest(columnNames)
+	upright := widest > cellW-6
+	for j := 0; j < columns; j += columnStride {
+		if x := area.x + (float64(j)+0.5)*cellW; upright {
+			f.writeUpright(columnNames[j], smallStyle, point{x, area.bottom() + 7}, end)
+		} else {
+			f.write(columnNames[j], smallStyle, point{x, area.bottom() + 12}, middle)
+		}
+	}
+	f.Height = area.bottom() + 20
+	if upright {
+		f.Height, f.Width = area.bottom()+8+widest, f.Width+4
+	}
+	bar := box{y: area.y, h: min(max(area.h, 60), 260)}
+	f.colourBar(bar, strip(colours.steps(shades)), scale.ticks(bar.h, tickHeight))
+	f.Height = math.Ceil(max(f.Height, bar.bottom()+6))
+
+	f.Text = fmt.Sprintf("Heat map: %s\n  %s (%s) by %s", printable(h.Title), Count(rows, "row"), listed(h.Rows), Count(columns, "column"))
+	notes := []string{h.Note}
+	if stride := max(rowStride, columnStride); stride > 1 {
+		notes = append(notes, fmt.Sprintf("One name in %d is shown.", stride))
+	}
+	if undefined {
+		notes = append(notes, "Grey cells have no finite value.")
+	}
+	return titled(f, h.Title, notes...)
+}
+
+func (Heatmap) cellSize(square float64, count, others int) float64 {
+	if count < others {
+		return max(square, min(46, heatmapSide/float64(count), 200/float64(count)))
+	}
+	return square
+}
+
+// labelStride is how many cells lie between names that are shown.
+func labelStride(cell float64) int {
+	if cell >= smallStyle.size+1 {
+		return 1
+	}
+	return int(roundStep(smallStyle.size+3, 1/cell))
+}
+
+func (h Heatmap) scale() (scale Axis, colours ramp, undefined bool) {
+	lo, hi := math.Inf(1), math.Inf(-1)
+	for i := range h.Rows {
+		for j := range h.Columns {
+			if x := h.At(i, j); finite(x) {
+				lo, hi = min(lo, x), max(hi, x)
+			} else {
+				undefined = true
+			}
+		}
+	}
+	size := max(-lo, hi)
+	switch {
+	case lo > hi, size <= 1 && (size > 0.2 || slices.Equal(h.Rows, h.Columns) && size > 0.01):
+		return Axis{Min: -1, Max: 1}, diverging, undefined
+	case lo < 0 && hi > 0:
+		return Axis{Min: -size, Max: size}, diverging, undefined
+	}
+	return Axis{}.fitted([]float64{lo, hi}), sequential, undefined
+}
+
+// mortar draws white lines between cells.
+func (f *Figure) mortar(area box, rows, columns int) {
+	var lines path
+	for i := 1; i < rows; i++ {
+		y := area.y + area.h*float64(i)/float64(rows)
+		lines = append(lines, polyline(point{area.x, y}, point{area.right(), y})...)
+	}
+	for j := 1; j < columns; j++ {
+		x := area.x + area.w*float64(j)/float64(columns)
+		lines = append(lines, polyline(point{x, area.y}, point{x, area.bottom()})...)
+	}
+	f.stroke(lines, paper, 1)
+}
+
+// writeValues puts each value in its cell, if all of them fit.
+func (h Heatmap) writeValues(f *Figure, area box, cells *image.Paletted, unitScale bool) {
+	var texts []string
+	for i := range h.Rows {
+		for j := range h.Columns {
+			switch x := h.At(i, j); {
+			case !finite(x):
+				texts = append(texts, "")
+			case unitScale:
+				texts = append(texts, Fixed(x, 2))
+			default:
+				texts = append(texts, Short(x, 3))
+			}
+		}
+	}
+	columns := len(h.Columns)
+	cellW, cellH := area.w/float64(columns), area.h/float64(len(h.Rows))
+	s := style{size: 11}
+	if s.widest(texts) > cellW-8 {
+		s.size = 9.5
+	}
+	if s.widest(texts) > cellW-3 {
+		return
+	}
+	for k, text := range texts {
+		s.colour = inkOn(cells.Palette[cells.Pix[k]].(color.NRGBA))
+		f.write(text, s, point{area.x + (float64(k%columns)+0.5)*cellW, area.y + (float64(k/columns)+0.5)*cellH}, middle)
+	}
+}

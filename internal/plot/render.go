@@ -1,0 +1,147 @@
+package plot
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+
+	"golang.org/x/image/draw"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+)
+
+// pixel is a CSS pixel, of which there are 96 to the inch.
+const pixel = vg.Inch / 96
+
+// maxPixels bounds the memory that a PNG of a very large figure takes.
+const maxPixels = 40e6
+
+// Encode gives the figure as a file with the extension ".svg", ".png" or ".pdf".
+func (f *Figure) Encode(extension string) ([]byte, error) {
+	switch extension {
+	case ".svg":
+		return f.SVG()
+	case ".png":
+		return f.PNG(2)
+	case ".pdf":
+		return f.PDF()
+	}
+	return nil, fmt.Errorf("a plot cannot be saved as %q; use .svg, .png or .pdf", extension)
+}
+
+// PNG paints the figure with scale device pixels to each of its own.
+func (f *Figure) PNG(scale float64) ([]byte, error) {
+	scale = min(scale, math.Sqrt(maxPixels/(f.Width*f.Height)))
+	canvas := vgimg.NewWith(vgimg.UseWH(vg.Length(f.Width)*pixel, vg.Length(f.Height)*pixel), vgimg.UseDPI(max(1, int(96*scale))))
+	scale = canvas.DPI() / 96
+	// Pictures go straight onto the pixels: the canvas would blur the cells of a heat map, and slowly.
+	f.paint(canvas, func(p picture) {
+		device := func(x float64) int { return int(math.Round(x * scale)) }
+		area := image.Rect(device(p.x), device(p.y), device(p.right()), device(p.bottom()))
+		source := image.NewRGBA(p.image.Bounds())
+		draw.Draw(source, source.Rect, p.image, image.Point{}, draw.Src)
+		scaler := draw.ApproxBiLinear
+		if p.blocky || area.Size() == source.Rect.Size() {
+			scaler = draw.NearestNeighbor
+		}
+		scaler.Scale(canvas.Image(), area, source, source.Rect, draw.Over, nil)
+	})
+	return encodePNG(canvas.Image())
+}
+
+func encodePNG(img image.Image) ([]byte, error) {
+	var out bytes.Buffer
+	err := png.Encode(&out, img)
+	return out.Bytes(), err
+}
+
+// PDF gives the figure as one page. Letters are outlines, because the canvas encodes text as Windows-1252,
+// which has no τ.
+func (f *Figure) PDF() ([]byte, error) {
+	canvas := vgpdf.New(vg.Length(f.Width)*pixel, vg.Length(f.Height)*pixel)
+	f.paint(pdfCanvas{canvas}, func(p picture) {
+		// The canvas draws images upside down, and viewers blur small ones.
+		size := p.image.Bounds().Size()
+		if p.blocky {
+			size = size.Mul(max(1, 600/max(size.X, size.Y)))
+		}
+		large := image.NewNRGBA(image.Rectangle{Max: size})
+		draw.NearestNeighbor.Scale(large, large.Rect, p.image, p.image.Bounds(), draw.Src, nil)
+		canvas.Push()
+		canvas.Translate(f.onCanvas(point{p.x, p.y}))
+		canvas.Scale(1, -1)
+		canvas.DrawImage(vg.Rectangle{Max: vg.Point{X: vg.Length(p.w) * pixel, Y: vg.Length(p.h) * pixel}}, large)
+		canvas.Pop()
+	})
+	var out bytes.Buffer
+	_, err := canvas.WriteTo(&out)
+	return out.Bytes(), err
+}
+
+// pdfCanvas keeps translucent colours from darkening: vgpdf takes the premultiplied channels as they come.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+func (c pdfCanvas) SetColor(colour color.Color) {
+	c.Canvas.SetColor(color.RGBA(color.NRGBAModel.Convert(colour).(color.NRGBA)))
+}
+
+func (f *Figure) onCanvas(p point) vg.Point {
+	return vg.Point{X: vg.Length(p.x) * pixel, Y: vg.Length(f.Height-p.y) * pixel}
+}
+
+func (f *Figure) paint(canvas vg.Canvas, paintPicture func(picture)) {
+	for _, m := range f.marks {
+		switch m := m.(type) {
+		case shape:
+			f.paintShape(canvas, m)
+		case label:
+			f.paintShape(canvas, shape{m.outline(), pen{colour: m.colour}})
+		case picture:
+			paintPicture(m)
+		case dots:
+			canvas.SetColor(m.colour)
+			for _, at := range m.at {
+				canvas.Fill(f.canvasPath(rounded(box{at.x - m.radius, at.y - m.radius, 2 * m.radius, 2 * m.radius}, m.radius)))
+			}
+		}
+	}
+}
+
+func (f *Figure) paintShape(canvas vg.Canvas, s shape) {
+	if len(s.path) == 0 {
+		return
+	}
+	canvas.SetColor(s.colour)
+	if s.width == 0 {
+		canvas.Fill(f.canvasPath(s.path))
+		return
+	}
+	var dash []vg.Length
+	for _, length := range s.dash {
+		dash = append(dash, vg.Length(length)*pixel)
+	}
+	canvas.SetLineWidth(vg.Length(s.width) * pixel)
+	canvas.SetLineDash(dash, 0)
+	canvas.Stroke(f.canvasPath(s.path))
+}
+
+func (f *Figure) canvasPath(p path) vg.Path {
+	out := make(vg.Path, 0, len(p))
+	for _, s := range p {
+		switch s.op {
+		case 'M':
+			out.Move(f.onCanvas(s.to))
+		case 'L':
+			out.Line(f.onCanvas(s.to))
+		case 'C':
+			out.CubeTo(f.onCanvas(s.c1), f.onCanvas(s.c2), f.onCanvas(s.to))
+		case 'Z':
+			out.Close()
+		}
+	}
+	return out
+}
