@@ -1,0 +1,78 @@
+package main
+
+import "fmt"
+
+// kernels describes every loop of package vec. Arguments appear in the order of their first use.
+func kernels() []*kernel {
+	var all []*kernel
+	define := func(name string, body func(k *kernel)) {
+		k := &kernel{name: name}
+		body(k)
+		k.prune()
+		all = append(all, k)
+	}
+	unary := func(name string, f func(x *value) *value) {
+		define(name, func(k *kernel) { k.result(f(k.vector("x"))) })
+	}
+	binary := func(name string, f func(x, y *value) *value) {
+		define(name, func(k *kernel) { k.result(f(k.vector("x"), k.vector("y"))) })
+	}
+	withScalar := func(name string, f func(x, c *value) *value) {
+		define(name, func(k *kernel) { k.result(f(k.vector("x"), k.scalar("c"))) })
+	}
+
+	binary("add", (*value).add)
+	binary("sub", (*value).sub)
+	binary("mul", (*value).mul)
+	binary("div", (*value).div)
+	binary("min", (*value).min)
+	binary("max", (*value).max)
+	binary("less", (*value).less)
+	binary("timesSign", func(x, y *value) *value { return x.xor(y.sign()) })
+	binary("logAddExp", logAddExp)
+	binary("logOfPair", logOfPair)
+	binary("centralQuantile", centralQuantile)
+
+	withScalar("scale", (*value).mul)
+	withScalar("over", func(x, c *value) *value { return c.div(x) })
+	withScalar("atLeast", func(x, c *value) *value { return c.max(x) })
+	withScalar("atMost", func(x, c *value) *value { return c.min(x) })
+	withScalar("below", (*value).less)
+	withScalar("above", func(x, c *value) *value { return c.less(x) })
+	withScalar("notAbove", (*value).lessEq)
+	withScalar("equal", (*value).equal)
+
+	unary("abs", (*value).abs)
+	unary("sqrt", (*value).sqrt)
+	unary("floor", (*value).floor)
+	unary("exp", exp)
+	unary("expm1", expm1)
+	unary("log", log)
+	unary("log1p", log1p)
+	unary("log1pExp", log1pExp)
+	unary("log1mExp", log1mExp)
+	unary("sinh", sinh)
+	unary("asinh", asinh)
+	unary("sinPi", sinPi)
+	unary("atan", atan)
+	unary("scaledTail", func(x *value) *value { return scaledTail(x.atMost(0x1p1000)) })
+	unary("normalTail", normalTail)
+	unary("normalCDF", normalCDF)
+
+	define("fill", func(k *kernel) { k.result(k.scalar("c")) })
+	define("affine", func(k *kernel) { k.result(k.vector("x").fma(k.scalar("a"), k.scalar("b"))) })
+	define("mulAdd", func(k *kernel) { k.result(k.vector("x").fma(k.vector("y"), k.vector("z"))) })
+	define("mulShift", func(k *kernel) { k.result(k.vector("x").fma(k.vector("y"), k.scalar("c"))) })
+	define("addScaled", func(k *kernel) { k.result(k.vector("x").fma(k.scalar("c"), k.vector("y"))) })
+	define("addScaled4", func(k *kernel) {
+		sum := k.vector("sum")
+		for i := range 4 {
+			sum = k.vector(fmt.Sprint("x", i)).fma(k.scalar(fmt.Sprint("c", i)), sum)
+		}
+		k.result(sum)
+	})
+	define("choose", func(k *kernel) { k.result(k.mask("m").choose(k.vector("x"), k.vector("y"))) })
+	define("locate", locate)
+	define("uniform", philox)
+	return all
+}

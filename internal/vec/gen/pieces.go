@@ -1,0 +1,54 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// piecesKernel evaluates, in each lane, the polynomial of degree 7 whose coefficients start offset bytes into
+// the table, at t. It is written apart from the others because lanes read different addresses.
+var piecesKernel = &kernel{name: "pieces", arguments: []argument{
+	{"table", "*piece"}, {"offset", vectorType}, {"t", vectorType}, {"dst", vectorType},
+}}
+
+// assemblePieces loads coefficients two at a time and transposes them, which is faster than gathering.
+func assemblePieces(set isa) {
+	p := function(piecesKernel, set)
+	loop(set.lanes, func(row reg.Register) {
+		at := func(name string, lane int) operand.Mem {
+			return operand.Mem{Base: p[name], Index: row, Scale: 8, Disp: 8 * lane}
+		}
+		offsets := make([]reg.Register, set.lanes)
+		for lane := range offsets {
+			r := build.GP64()
+			build.MOVLQZX(at("offset", lane), r)
+			offsets[lane] = r
+		}
+		t, sum, coefficient := set.vector(2), set.vector(3), set.vector(4)
+		build.VMOVUPD(at("t", 0), t)
+		for pair := 3; pair >= 0; pair-- {
+			for lane, offset := range offsets {
+				two := operand.Mem{Base: p["table"], Index: offset, Scale: 1, Disp: 16 * pair}
+				into := set.vector(lane % 2)
+				switch {
+				case lane < 2:
+					build.VMOVUPD(two, reg.Vector.Lookup(reg.Index(lane), reg.S128))
+				case set == avx512:
+					build.VINSERTF64X2(operand.U8(lane/2), two, into, into)
+				default:
+					build.VINSERTF128(operand.U8(1), two, into, into)
+				}
+			}
+			if pair == 3 {
+				build.VUNPCKHPD(set.vector(1), set.vector(0), sum)
+			} else {
+				build.VUNPCKHPD(set.vector(1), set.vector(0), coefficient)
+				build.VFMADD213PD(coefficient, t, sum)
+			}
+			build.VUNPCKLPD(set.vector(1), set.vector(0), coefficient)
+			build.VFMADD213PD(coefficient, t, sum)
+		}
+		build.VMOVUPD(sum, at("dst", 0))
+	})
+}

@@ -1,0 +1,196 @@
+package main
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// An isa is a vector instruction set.
+type isa struct {
+	suffix    string
+	lanes     int
+	registers int
+	size      reg.Spec
+}
+
+var (
+	avx512 = isa{"AVX512", 8, 32, reg.S512}
+	avx2   = isa{"AVX2", 4, 16, reg.S256}
+)
+
+func (s isa) vector(i int) reg.Register { return reg.Vector.Lookup(reg.Index(i), s.size) }
+
+// A schedule is a kernel's loop body for several vectors at once, interleaved to hide the latency of
+// long polynomials. Registers are assigned here, since the number of copies depends on how many are left.
+type schedule struct {
+	isa
+	copies      int
+	free, masks []reg.Register
+	exhausted   bool
+	held        map[*value][]reg.Register
+	code        []func()
+	pointers    map[string]reg.Register
+	row         reg.Register
+}
+
+func (s *schedule) pool(v *value) *[]reg.Register {
+	if v.isMask() && s.isa == avx512 {
+		return &s.masks
+	}
+	return &s.free
+}
+
+func (s *schedule) take(pool *[]reg.Register) reg.Register {
+	if len(*pool) == 0 {
+		s.exhausted = true
+		return nil
+	}
+	r := (*pool)[0]
+	*pool = (*pool)[1:]
+	return r
+}
+
+// plan returns nil if the registers do not suffice for that many copies.
+func plan(k *kernel, set isa, copies int) *schedule {
+	s := &schedule{isa: set, copies: copies, held: map[*value][]reg.Register{}}
+	for i := range set.registers {
+		s.free = append(s.free, set.vector(i))
+	}
+	s.masks = []reg.Register{reg.K1, reg.K2, reg.K3, reg.K4, reg.K5, reg.K6, reg.K7}
+	lastUse := map[*value]*value{}
+	for _, v := range k.steps {
+		for _, a := range v.args {
+			lastUse[a] = v
+		}
+	}
+	for _, v := range k.steps {
+		if !v.uniform() {
+			s.place(v, func(a *value) bool { return lastUse[a] == v && !a.uniform() })
+		}
+	}
+	if s.exhausted {
+		return nil
+	}
+	return s
+}
+
+// place emits v for each copy. Constants are broadcast anew at each use, which costs no lasting register.
+func (s *schedule) place(v *value, dies func(*value) bool) {
+	var broadcasts []reg.Register
+	for _, a := range v.args {
+		if a.uniform() {
+			r := s.take(&s.free)
+			s.held[a] = slices.Repeat([]reg.Register{r}, s.copies)
+			broadcasts = append(broadcasts, r)
+			s.code = append(s.code, func() { build.VBROADCASTSD(s.address(a), r) })
+		}
+	}
+	for c := range s.copies {
+		var args []reg.Register
+		var dst reg.Register
+		var dead []*value
+		for _, a := range v.args {
+			args = append(args, s.held[a][c])
+			if dies(a) && !slices.Contains(dead, a) {
+				dead = append(dead, a)
+			}
+		}
+		stores := v.op == opStore || v.op == opStoreMask
+		for _, a := range dead {
+			if dst == nil && !stores && s.pool(a) == s.pool(v) {
+				dst = s.held[a][c]
+			}
+		}
+		if dst == nil && !stores {
+			dst = s.take(s.pool(v))
+		}
+		for _, a := range dead {
+			if r := s.held[a][c]; r != dst {
+				*s.pool(a) = append(*s.pool(a), r)
+			}
+		}
+		s.held[v] = append(s.held[v], dst)
+		s.code = append(s.code, func() { s.instruction(v, c, dst, args) })
+	}
+	s.free = append(s.free, broadcasts...)
+}
+
+func (s *schedule) address(v *value) operand.Mem {
+	switch v.op {
+	case opScalar:
+		component, err := build.Param(v.name).Resolve()
+		check(err)
+		return component.Addr
+	case opWord:
+		return operand.Mem{Base: s.pointers[v.name], Disp: 8 * int(v.operand)}
+	}
+	return constant(v.operand)
+}
+
+var constants = map[string]operand.Mem{}
+
+func constant(words ...uint64) operand.Mem {
+	key := fmt.Sprint(words)
+	if _, ok := constants[key]; !ok {
+		constants[key] = build.GLOBL(fmt.Sprint("k", len(constants)), build.RODATA|build.NOPTR)
+		for i, w := range words {
+			build.DATA(8*i, operand.U64(w))
+		}
+	}
+	return constants[key]
+}
+
+// function opens the assembly function of k and returns the registers that hold its pointer arguments.
+func function(k *kernel, set isa) map[string]reg.Register {
+	// avo cannot see the package's types, and one pointer is laid out like another.
+	plain := regexp.MustCompile(`\*\w+`).ReplaceAllString(k.signature(), "*byte")
+	build.TEXT(k.name+set.suffix, build.NOSPLIT, "func"+plain)
+	pointers := map[string]reg.Register{}
+	for _, a := range k.arguments {
+		if a.goType != scalarType {
+			pointers[a.name] = build.Load(build.Param(a.name), build.GP64())
+		}
+	}
+	return pointers
+}
+
+// loop runs body for rows 0, step, … until n is covered. Vectors are padded, so there is no remainder.
+func loop(step int, body func(row reg.Register)) {
+	n, row := build.Load(build.Param("n"), build.GP64()), build.GP64()
+	build.XORQ(row, row)
+	build.Label("loop")
+	body(row)
+	build.ADDQ(operand.U8(step), row)
+	build.CMPQ(row, n)
+	build.JL(operand.LabelRef("loop"))
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func assemble(k *kernel, set isa) {
+	for _, copies := range []int{4, 2, 1} {
+		s := plan(k, set, copies)
+		if s == nil {
+			continue
+		}
+		s.pointers = function(k, set)
+		loop(copies*set.lanes, func(row reg.Register) {
+			s.row = row
+			for _, emit := range s.code {
+				emit()
+			}
+			for _, a := range k.arguments {
+				if a.goType == maskType {
+					build.ADDQ(operand.U8(copies*set.lanes/8), s.pointers[a.name])
+				}
+			}
+		})
+		return
+	}
+	check(fmt.Errorf("%s needs more registers than %s has", k.name, set.suffix))
+}
