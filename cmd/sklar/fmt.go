@@ -1,0 +1,55 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/pflag"
+
+	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/internal/atomicfile"
+)
+
+func init() {
+	commands["fmt"] = command{"FILE... [--write | --check]", "Prints scripts in the standard layout, with their comments.", fmtCommand}
+}
+
+func fmtCommand(term *terminal, args []string) error {
+	flags := pflag.NewFlagSet("fmt", pflag.ContinueOnError)
+	write := flags.BoolP("write", "w", false, "rewrite the files instead of printing them")
+	check := flags.Bool("check", false, "print nothing, and fail if a file's layout would change")
+	if err := term.parseFlags(flags, args); err != nil {
+		return err
+	}
+	if flags.NArg() == 0 {
+		return usagef("give a script to format, or - for standard input")
+	}
+	if *write && *check {
+		return usagef("give --write or --check, not both")
+	}
+	format := func(path string) error {
+		source, err := term.read(path)
+		if err != nil {
+			return err
+		}
+		text, err := dsl.Format(source)
+		switch {
+		case err != nil:
+		case !*check && (!*write || path == "-"):
+			_, err = io.WriteString(term.out, text)
+		case text == source.Text:
+		case *check:
+			err = fmt.Errorf("%s is not in the standard layout\nsklar fmt --write mends it", source.Name)
+		default:
+			err = atomicfile.WriteBytes(context.Background(), path, []byte(text))
+		}
+		return err
+	}
+	var faults []error
+	for _, path := range flags.Args() {
+		faults = append(faults, format(path))
+	}
+	return errors.Join(faults...)
+}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/sklar-lang/sklar/internal/atomicfile"
+	"github.com/sklar-lang/sklar/stdlib"
+)
+
+func init() {
+	commands["help"] = command{"[NAME]", "Describes a command, a function, a statement or a topic.", helpCommand}
+}
+
+func helpCommand(term *terminal, args []string) error {
+	flags := pflag.NewFlagSet("help", pflag.ContinueOnError)
+	markdown := flags.String("markdown", "", "write the reference of all functions to `FILE`")
+	if err := term.parseFlags(flags, args); err != nil {
+		return err
+	}
+	name := flags.Arg(0)
+	switch c, isCommand := commands[name]; {
+	case flags.NArg() > 1:
+		return usagef("help takes one name")
+	case flags.Changed("markdown"):
+		return atomicfile.WriteBytes(context.Background(), *markdown, []byte(stdlib.Reference()))
+	case isCommand && name != "help":
+		return c.run(term, []string{"--help"})
+	case name == "":
+		fmt.Fprint(term.out, "Sklar is a language for copula models.\n\nsklar\n    Gives a prompt.\n")
+		for _, name := range slices.Sorted(maps.Keys(commands)) {
+			fmt.Fprintf(term.out, "%s\n    %s\n", usageOf(name), commands[name].summary)
+		}
+		fmt.Fprintln(term.out)
+	}
+	text, err := stdlib.Library().Help(name)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintln(term.out, text)
+	return err
+}

@@ -1,0 +1,153 @@
+// Command sklar runs, checks and formats scripts of the Sklar language, and with no arguments gives a prompt.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/internal/suggest"
+)
+
+const (
+	exitError = 1 // in the script or its data
+	exitUsage = 2
+	// exitInterrupted is what shells report for a process that Ctrl-C has ended.
+	exitInterrupted = 130
+)
+
+// A command is a subcommand. Each adds itself to commands in an init function of its own file.
+type command struct {
+	usage   string // what follows the command's name
+	summary string
+	run     func(term *terminal, args []string) error
+}
+
+var commands = map[string]command{}
+
+// terminal holds the standard streams, which tests replace.
+type terminal struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// usageError is a wrong command line.
+type usageError string
+
+func (e usageError) Error() string { return string(e) }
+
+func usagef(format string, args ...any) error { return usageError(fmt.Sprintf(format, args...)) }
+
+func main() { os.Exit(execute(&terminal{os.Stdin, os.Stdout, os.Stderr}, os.Args[1:])) }
+
+func execute(term *terminal, args []string) int {
+	name, args := commandOf(args)
+	run := prompt
+	if c, known := commands[name]; known {
+		run = c.run
+	} else if name != "" {
+		fmt.Fprintf(term.err, "sklar: there is no command %q\n  %s\n", name, suggest.Hint(name, slices.Sorted(maps.Keys(commands))))
+		return exitUsage
+	}
+	var wrong usageError
+	switch err := run(term, args); {
+	case err == nil, errors.Is(err, pflag.ErrHelp):
+		return 0
+	case errors.As(err, &wrong):
+		fmt.Fprintf(term.err, "sklar: %v\n  usage: %s\n", err, usageOf(name))
+		return exitUsage
+	case errors.Is(err, context.Canceled):
+		term.report(err)
+		return exitInterrupted
+	default:
+		term.report(err)
+		return exitError
+	}
+}
+
+// commandOf gives "" for the prompt, and takes sklar model.sklar and sklar -e to mean run.
+func commandOf(args []string) (name string, rest []string) {
+	switch {
+	case len(args) == 0:
+		return "", nil
+	case args[0] == "-h" || args[0] == "--help":
+		return "help", args[1:]
+	case args[0] == "--version":
+		return "version", args[1:]
+	case args[0] == "-e" || strings.HasSuffix(args[0], ".sklar"):
+		return "run", args
+	case strings.HasPrefix(args[0], "-"):
+		return "", args
+	}
+	return args[0], args[1:]
+}
+
+func usageOf(name string) string {
+	if name == "" {
+		return "sklar COMMAND, or sklar alone for a prompt; sklar help lists the commands"
+	}
+	return strings.TrimSpace("sklar " + name + " " + commands[name].usage)
+}
+
+func (t *terminal) report(err error) {
+	var placed *dsl.Error
+	if errors.As(err, &placed) {
+		fmt.Fprintln(t.err, err)
+	} else {
+		fmt.Fprintln(t.err, "sklar:", strings.ReplaceAll(err.Error(), "\n", "\n  "))
+	}
+}
+
+// parseFlags reads args into flags, which bear the command's name, and answers --help.
+func (t *terminal) parseFlags(flags *pflag.FlagSet, args []string) error {
+	flags.SetOutput(io.Discard)
+	flags.SortFlags = false
+	err := flags.Parse(args)
+	if errors.Is(err, pflag.ErrHelp) {
+		fmt.Fprintf(t.out, "usage: %s\n\n%s\n%s", usageOf(flags.Name()), commands[flags.Name()].summary, flags.FlagUsages())
+		return err
+	}
+	if err != nil {
+		return usageError(err.Error())
+	}
+	return nil
+}
+
+// interruptible gives a context that Ctrl-C or a request to terminate ends. Until stop, a second Ctrl-C ends the
+// process, unless it comes so soon that it is the same keystroke or signal passed on twice.
+func interruptible() (ctx context.Context, stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals, done := make(chan os.Signal, 1), make(chan struct{})
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		var first time.Time
+		for {
+			select {
+			case <-done:
+				return
+			case <-signals:
+				if cancel(); first.IsZero() {
+					first = time.Now()
+				} else if time.Since(first) > time.Second {
+					os.Exit(exitInterrupted)
+				}
+			}
+		}
+	}()
+	return ctx, func() {
+		signal.Stop(signals)
+		close(done)
+		cancel()
+	}
+}

@@ -1,0 +1,218 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/interp"
+	"github.com/sklar-lang/sklar/stdlib"
+)
+
+func init() {
+	commands["run"] = command{
+		"FILE | -e SOURCE [--threads N] [--seed N] [--set name=value] [--shard i/n] [--html FILE]",
+		"Runs a script. The file - is standard input.", runCommand}
+	commands["check"] = command{
+		"FILE... | -e SOURCE [--set name=value]",
+		"Reports faults of syntax, names and arguments, and runs nothing.", checkCommand}
+}
+
+// runFlags are the flags that set up a session.
+type runFlags struct {
+	*pflag.FlagSet
+	threads int
+	seed    uint64
+	set     []string
+	shard   string
+	source  string
+	html    string
+}
+
+const maxThreads = 4096
+
+func newRunFlags(name string) *runFlags {
+	f := &runFlags{FlagSet: pflag.NewFlagSet(name, pflag.ContinueOnError)}
+	if name != "" {
+		f.StringVarP(&f.source, "eval", "e", "", "take `SOURCE` as the script")
+	}
+	f.StringArrayVar(&f.set, "set", nil, "give `name=value`, in place of the script's first assignment to the name")
+	if name != "check" {
+		f.IntVar(&f.threads, "threads", 0, "use `N` threads, which changes no result (default: all processors)")
+		f.Uint64Var(&f.seed, "seed", 0, "start with seed `N`, in place of the script's first seed statement")
+	}
+	if name == "run" {
+		f.StringVar(&f.shard, "shard", "", "write only part `i/n` of each sample")
+		f.StringVar(&f.html, "html", "", "write a report of code, tables and plots to `FILE`")
+	}
+	return f
+}
+
+// session applies the flags. Relative paths in source that is not a file start at dir.
+func (f *runFlags) session(output interp.Output, dir string) (*interp.Session, error) {
+	options := interp.Options{Output: output, Dir: dir, Set: map[string]interp.Value{}}
+	if f.Changed("threads") {
+		if f.threads < 1 || f.threads > maxThreads {
+			return nil, usagef("--threads must be from 1 to %d, not %d", maxThreads, f.threads)
+		}
+		runtime.GOMAXPROCS(f.threads)
+	}
+	if f.Changed("seed") {
+		if options.Seed = &f.seed; f.seed > interp.MaxWhole {
+			return nil, usagef("--seed must be at most %d", uint64(interp.MaxWhole))
+		}
+	}
+	for _, setting := range f.set {
+		name, text, found := strings.Cut(setting, "=")
+		if name = strings.TrimSpace(name); !found || !dsl.IsName(name) {
+			return nil, usagef("--set needs name=value, as in --set n=1e6, not %q", setting)
+		}
+		options.Set[name] = settingValue(text)
+	}
+	if f.Changed("shard") {
+		part, parts, _ := strings.Cut(f.shard, "/")
+		options.Shard, _ = strconv.Atoi(part)
+		options.Shards, _ = strconv.Atoi(parts)
+		if options.Shard < 1 || options.Shard > options.Shards {
+			return nil, usagef("--shard needs i/n with i from 1 to n, as in --shard 2/8, not %q", f.shard)
+		}
+	}
+	return interp.NewSession(stdlib.Library(), options), nil
+}
+
+// settingValue reads a number, a boolean, or anything in quotes or brackets as a script would. All else is a
+// string, so that out=u.csv needs no quotes and day=2024-01-31 is no subtraction.
+func settingValue(text string) interp.Value {
+	trimmed := strings.TrimSpace(text)
+	_, err := strconv.ParseFloat(strings.ReplaceAll(trimmed, "_", ""), 64)
+	if err == nil || trimmed == "true" || trimmed == "false" || strings.IndexAny(trimmed, `"'[{(`) == 0 {
+		if v, err := interp.Literal(trimmed); err == nil {
+			return v
+		}
+	}
+	return interp.String(text)
+}
+
+// script parses the -e source, or else the file at path.
+func (f *runFlags) script(term *terminal, path string) (*dsl.Script, error) {
+	var source *dsl.Source
+	var err error
+	if f.Changed("eval") {
+		source, err = dsl.NewSource("-e", []byte(f.source))
+	} else {
+		source, err = term.read(path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return dsl.Parse(source)
+}
+
+func (t *terminal) read(path string) (*dsl.Source, error) {
+	if path == "-" {
+		data, err := io.ReadAll(io.LimitReader(t.in, dsl.MaxSourceBytes+1))
+		if err != nil {
+			return nil, err
+		}
+		return dsl.NewSource("stdin", data)
+	}
+	source, err := dsl.ReadSource(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no file %s\ncheck the name, or give source text with -e", path)
+	}
+	return source, err
+}
+
+// paths gives the files named, or one empty name for -e.
+func (f *runFlags) paths() ([]string, error) {
+	switch {
+	case f.Changed("eval") && f.NArg() > 0:
+		return nil, usagef("give a file or -e, not both")
+	case f.Changed("eval"):
+		return []string{""}, nil
+	case f.NArg() == 0:
+		return nil, usagef("give a script to %s", f.Name())
+	}
+	return f.Args(), nil
+}
+
+// runDocument, if another file sets it, takes the runs that make a report or read a notebook.
+var runDocument func(term *terminal, flags *runFlags, path string) error
+
+func runCommand(term *terminal, args []string) error {
+	flags := newRunFlags("run")
+	if err := term.parseFlags(flags.FlagSet, args); err != nil {
+		return err
+	}
+	paths, err := flags.paths()
+	if err != nil {
+		return err
+	}
+	if len(paths) > 1 {
+		return usagef("run takes one script, not %d; values go in with --set name=value", len(paths))
+	}
+	if flags.Changed("html") || strings.HasSuffix(strings.ToLower(paths[0]), ".ipynb") {
+		if runDocument == nil {
+			return usagef("this build of sklar has no reports or notebooks")
+		}
+		return runDocument(term, flags, paths[0])
+	}
+	return runScript(term, flags, paths[0])
+}
+
+func runScript(term *terminal, flags *runFlags, path string) error {
+	session, err := flags.session(term.output(), "")
+	if err != nil {
+		return err
+	}
+	script, err := flags.script(term, path)
+	if err != nil {
+		return err
+	}
+	for _, name := range session.Names() {
+		if !strings.Contains(script.Source.Text, name) && !slices.ContainsFunc(script.Stmts, isInclude) {
+			fmt.Fprintf(term.err, "warning: --set gives %s, which the script never mentions\n", name)
+		}
+	}
+	ctx, stop := interruptible()
+	defer stop()
+	return session.RunScript(ctx, script, nil)
+}
+
+func isInclude(stmt dsl.Stmt) bool {
+	_, is := stmt.(*dsl.Include)
+	return is
+}
+
+func checkCommand(term *terminal, args []string) error {
+	flags := newRunFlags("check")
+	if err := term.parseFlags(flags.FlagSet, args); err != nil {
+		return err
+	}
+	paths, err := flags.paths()
+	if err != nil {
+		return err
+	}
+	session, err := flags.session(nil, "")
+	if err != nil {
+		return err
+	}
+	var faults []error
+	for _, path := range paths {
+		script, err := flags.script(term, path)
+		if err == nil {
+			err = session.Check(context.Background(), script)
+		}
+		faults = append(faults, err)
+	}
+	return errors.Join(faults...)
+}

@@ -1,0 +1,216 @@
+package dsl
+
+import (
+	"errors"
+	"io"
+	"sync"
+
+	"github.com/alecthomas/participle/v2"
+	"github.com/alecthomas/participle/v2/lexer"
+)
+
+// The types of this file are the grammar, as participle reads it; lower.go turns them into the syntax tree.
+// The parser backs up by one token at most, which makes keywords contextual and keeps parsing linear.
+var parser = sync.OnceValue(func() *participle.Parser[script] {
+	return participle.MustBuild[script](participle.Lexer(vocabulary{}), participle.UseLookahead(1))
+})
+
+type script struct {
+	Statements []*statement `parser:"@@? ((EOL | ';') @@?)*"`
+}
+
+type statement struct {
+	Tokens      []lexer.Token
+	Assignment  *assignment  `parser:"  @@"`
+	Declaration *declaration `parser:"| @@"`
+	Seed        *expression  `parser:"| 'seed' @@"`
+	Assertion   *assertion   `parser:"| @@"`
+	Loop        *loop        `parser:"| @@"`
+	Include     *expression  `parser:"| 'include' @@"`
+	Python      *lexer.Token `parser:"| 'python' @String"`
+	Show        *expression  `parser:"| @@"`
+}
+
+type assignment struct {
+	Name  lexer.Token `parser:"@Name '='"`
+	Value *expression `parser:"@@"`
+}
+
+type assertion struct {
+	Condition *expression `parser:"'assert' @@"`
+	Message   *expression `parser:"(',' @@)?"`
+}
+
+type loop struct {
+	Name lexer.Token `parser:"'for' @Name 'in'"`
+	List *expression `parser:"@@ EOL?"`
+	Body *script     `parser:"'{' @@ '}'"`
+}
+
+type declaration struct {
+	Family *family `parser:"  @@"`
+	Tree   *tree   `parser:"| @@"`
+	Vine   *vine   `parser:"| @@"`
+	Joint  *joint  `parser:"| @@"`
+}
+
+type family struct {
+	Name lexer.Token `parser:"'family' @Name '='"`
+	Head *expression `parser:"@@"`
+}
+
+type tree struct {
+	Name    lexer.Token `parser:"('copula' | 'nest' | 'kendall') @Name '='"`
+	Head    *expression `parser:"@@"`
+	Members *members    `parser:"@@?"`
+}
+
+type vine struct {
+	Name  lexer.Token `parser:"'vine' @Name '='"`
+	Edges *relations  `parser:"( @@"`
+	Head  *expression `parser:"| @@ )"`
+}
+
+type joint struct {
+	Name    lexer.Token `parser:"'joint' @Name '='"`
+	Head    *expression `parser:"@@"`
+	Margins *relations  `parser:"@@?"`
+}
+
+type members struct {
+	Members []*member `parser:"EOL? '{' @@? ((EOL | ',' | ';') @@?)* '}'"`
+}
+
+type member struct {
+	Tokens    []lexer.Token
+	Use       *expression `parser:"  'use' @@"`
+	Head      *operand    `parser:"| (?= Name (EOL? '{' | '(' | '[' | '.')) @@"`
+	Members   *members    `parser:"  @@"`
+	Variables *variables  `parser:"| @@"`
+}
+
+type relations struct {
+	Relations []*relation `parser:"EOL? '{' @@? ((EOL | ',' | ';') @@?)* '}'"`
+}
+
+type relation struct {
+	Tokens    []lexer.Token
+	Use       *expression  `parser:"  'use' @@"`
+	Variables []*variables `parser:"| @@ (',' @@)*"`
+	Given     []*variables `parser:"  ('|' @@ (',' @@)*)?"`
+	Value     *expression  `parser:"  '~' @@"`
+}
+
+type variables struct {
+	First lexer.Token  `parser:"@(Name | String)"`
+	Last  *lexer.Token `parser:"('..' @(Name | String))?"`
+}
+
+type expression struct {
+	First *operand     `parser:"@@"`
+	Rest  []*operation `parser:"@@*"`
+}
+
+type operation struct {
+	Operator lexer.Token `parser:"@('+' | '-' | '*' | '/' | '%' | '^' | '**' | '..' | '==' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | 'and' | '&' | '&&' | 'or' | '|' | '||')"`
+	Operand  *operand    `parser:"@@"`
+}
+
+type operand struct {
+	Prefixes []*prefix `parser:"@@*"`
+	Primary  *primary  `parser:"@@"`
+	Suffixes []*suffix `parser:"@@*"`
+}
+
+type prefix struct {
+	Operator lexer.Token `parser:"@('-' | '+' | 'not' | '!')"`
+}
+
+type primary struct {
+	Tokens  []lexer.Token
+	Literal bool        `parser:"  @(Number | String | Name)"`
+	Inner   *expression `parser:"| '(' @@ ')'"`
+	Numbers *numbers    `parser:"| @@"`
+	List    *list       `parser:"| @@"`
+	Record  *record     `parser:"| @@"`
+}
+
+type list struct {
+	First   *expression   `parser:"'[' (@@"`
+	Clauses []*clause     `parser:"( (?= 'for') @@+"`
+	Rest    []*expression `parser:"| (',' @@)+ ','? | ',' )? )? ']'"`
+}
+
+type clause struct {
+	Name      lexer.Token `parser:"'for' @Name 'in'"`
+	List      *expression `parser:"@@"`
+	Condition *expression `parser:"('if' @@)?"`
+}
+
+type record struct {
+	Entries []*entry `parser:"'{' @@? ((EOL | ',') @@?)* '}'"`
+}
+
+type entry struct {
+	Name  lexer.Token `parser:"@(Name | String) ':'"`
+	Value *expression `parser:"@@"`
+}
+
+type suffix struct {
+	Tokens    []lexer.Token
+	Arguments []*argument   `parser:"  '(' (@@ (',' @@)* ','?)? ')'"`
+	Indices   []*expression `parser:"| '[' @@ (',' @@)* ']'"`
+	Field     *lexer.Token  `parser:"| '.' @Name"`
+}
+
+type argument struct {
+	Name  *lexer.Token `parser:"(@Name '=')?"`
+	Value *expression  `parser:"@@"`
+}
+
+// numbers is a list of nothing but signed numbers. It skips participle's reflection, since a saved correlation
+// matrix can have a million of them.
+type numbers struct{}
+
+// Parse implements participle.Parseable.
+func (*numbers) Parse(tokens *lexer.PeekingLexer) error {
+	start := tokens.MakeCheckpoint()
+	for separator := "["; tokens.Next().Value == separator; separator = "," {
+		if tokens.Peek().Value == "-" {
+			tokens.Next()
+		}
+		if tokens.Next().Type != numberToken {
+			break
+		}
+		if tokens.Peek().Value == "]" {
+			tokens.Next()
+			return nil
+		}
+	}
+	tokens.LoadCheckpoint(start)
+	return participle.NextMatch
+}
+
+// vocabulary names the kinds of token for participle. The tokens themselves come from scan.
+type vocabulary struct{}
+
+func (vocabulary) Symbols() map[string]lexer.TokenType {
+	return map[string]lexer.TokenType{
+		"EOF": lexer.EOF, "Name": nameToken, "Number": numberToken, "String": stringToken, "EOL": eolToken,
+	}
+}
+
+func (vocabulary) Lex(string, io.Reader) (lexer.Lexer, error) { return nil, errors.ErrUnsupported }
+
+// significant feeds the parser all but comments and idle line ends.
+type significant struct{ rest []lexer.Token }
+
+func (s *significant) Next() (lexer.Token, error) {
+	for {
+		token := s.rest[0]
+		s.rest = s.rest[1:]
+		if token.Type != commentToken && token.Type != breakToken {
+			return token, nil
+		}
+	}
+}
