@@ -69,6 +69,8 @@ func (a Axis) share(x float64) float64 {
 type tick struct {
 	share float64
 	text  string
+	// nudge moves the label along the axis, in pixels.
+	nudge float64
 }
 
 // ticks gives as many round values as fit along length pixels, where room is what a label needs.
@@ -101,7 +103,7 @@ func (a Axis) roundValues(most int) []tick {
 		for power := math.Floor(lo/stride) * stride; power <= hi; power += stride {
 			for _, multiple := range multiples {
 				if x := multiple * math.Pow10(int(power)); x >= a.Min && x <= a.Max {
-					ticks = append(ticks, tick{a.share(x), Short(x, 3)})
+					ticks = append(ticks, tick{share: a.share(x), text: Short(x, 3)})
 				}
 			}
 		}
@@ -126,7 +128,7 @@ func (a Axis) roundValues(most int) []tick {
 				text = Short(x/1e6, 6) + "e6"
 			}
 		}
-		ticks = append(ticks, tick{a.share(x), text})
+		ticks = append(ticks, tick{share: a.share(x), text: text})
 	}
 	return ticks
 }
@@ -173,7 +175,7 @@ func (f *Figure) ticksBelow(area box, ticks []tick) {
 	for _, t := range ticks {
 		x := area.x + area.w*t.share
 		f.stroke(polyline(point{x, area.bottom()}, point{x, area.bottom() + 3}), rule, 1)
-		f.write(t.text, tickStyle, point{x, area.bottom() + 11}, middle)
+		f.write(t.text, tickStyle, point{x + t.nudge, area.bottom() + 11}, middle)
 	}
 }
 
@@ -181,7 +183,7 @@ func (f *Figure) ticksLeft(area box, ticks []tick) {
 	for _, t := range ticks {
 		y := area.bottom() - area.h*t.share
 		f.stroke(polyline(point{area.x - 3, y}, point{area.x, y}), rule, 1)
-		f.write(t.text, tickStyle, point{area.x - 6, y}, end)
+		f.write(t.text, tickStyle, point{area.x - 6, y - t.nudge}, end)
 	}
 }
 

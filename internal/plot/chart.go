@@ -204,7 +204,7 @@ func (f *Figure) drawBars(fr frame, s Series, overlapping bool) {
 		return
 	}
 	outline := polyline(append(edge, fr.clamped(s.X[len(s.Y)], 0))...)
-	f.fill(outline, translucent(hue(s.Colour), 0.15))
+	f.fill(outline, translucent(hue(s.Colour), 0.08))
 	f.stroke(outline, hue(s.Colour), 1.5)
 }
 

@@ -44,7 +44,7 @@ func (c Contour) Figure() *Figure {
 	for i, level := range c.Levels {
 		levels = append(levels, Short(level, 3))
 		if i%int(math.Ceil(13*float64(len(colours))/side)) == 0 {
-			ticks = append(ticks, tick{float64(i+1) / float64(len(colours)), levels[i]})
+			ticks = append(ticks, tick{share: float64(i+1) / float64(len(colours)), text: levels[i]})
 		}
 	}
 	if !c.Bare {

@@ -49,6 +49,11 @@ type limb struct {
 }
 
 func (n Network) figure(colours *families) *Figure {
+	for _, e := range n.Edges {
+		if e.Family != "" {
+			colours.colour(e.Family)
+		}
+	}
 	root, drawn := n.grow(n.centre(), colours)
 	// Of several arrangements that cannot collide, take the one that needs least shrinking and scrolling.
 	left, right := halves(root.children)
@@ -230,7 +235,7 @@ func (s *fanning) lanes(limbs ...*limb) float64 {
 }
 
 func (s *fanning) lay(limbs []*limb, along, across, sign float64) {
-	bend, tagRoom := 10.0, 0.0
+	bend, tagRoom := 14.0, 0.0
 	if len(limbs) > 1 {
 		bend = min(20+s.lanes(limbs...)/16, 70)
 	}
@@ -241,7 +246,7 @@ func (s *fanning) lay(limbs []*limb, along, across, sign float64) {
 	for _, l := range limbs {
 		lane := edge + s.lanes(l)/2
 		edge += s.lanes(l)
-		arrive := along + sign*(bend+tagRoom+10)
+		arrive := along + sign*(bend+tagRoom+14)
 		link := polyline(point{along, across})
 		link.curve(point{along + sign*bend/2, across}, point{along + sign*bend/4, lane}, point{along + sign*bend, lane})
 		link.line(point{arrive, lane})
@@ -270,7 +275,7 @@ func snake(first *limb) *Figure {
 		if row%2 == 1 {
 			column = perRow - 1 - column
 		}
-		at := point{float64(column) * pitch, float64(row) * 72}
+		at := point{float64(column) * pitch, float64(row) * 78}
 		if i > 0 {
 			s.lines.marks = append(s.lines.marks, shape{polyline(previous, at), l.pen})
 			s.put(l.tag, point{(previous.x + at.x) / 2, (previous.y + at.y) / 2})

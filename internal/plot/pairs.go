@@ -126,8 +126,10 @@ func (p Pairs) grid(ctx context.Context, axes []Axis, side, gap float64, cloud f
 	var tickRoom float64
 	for j, a := range axes {
 		if side >= 70 {
-			xTicks[j] = inside(a.ticks(side, tickStyle.width), side+gap, side, tickStyle.width)
-			yTicks[j] = inside(a.ticks(side, tickHeight), side+gap, side, tickHeight)
+			if xTicks[j] = inside(a, side, tickStyle.width); tickWidth(xTicks[j]) > side {
+				xTicks[j] = nil
+			}
+			yTicks[j] = inside(a, side, tickHeight)
 			tickRoom = max(tickRoom, tickWidth(yTicks[j])+6)
 		}
 	}
@@ -136,10 +138,10 @@ func (p Pairs) grid(ctx context.Context, axes []Axis, side, gap float64, cloud f
 	if side < 70 {
 		s = smallStyle
 	}
-	along := s.widest(p.Names) <= side-2 || side >= 120
-	names, nameRoom := s.shortenAll(p.Names, side-2), s.leading()+4
+	along := s.widest(p.Names) <= side-2
+	names, nameRoom := p.Names, s.leading()+4
 	if !along {
-		names = s.shortenAll(p.Names, 150)
+		names = s.shortenAll(p.Names, 170)
 		nameRoom = math.Ceil(s.widest(names)) + 6
 	}
 	left := nameRoom + tickRoom
@@ -186,17 +188,20 @@ func (p Pairs) grid(ctx context.Context, axes []Axis, side, gap float64, cloud f
 	return f, err
 }
 
-// inside drops the ticks whose labels would reach those of the next panel, pitch pixels on.
-func inside(ticks []tick, pitch, side float64, room func(string) float64) []tick {
-	return slices.DeleteFunc(ticks, func(t tick) bool {
-		return math.Abs(t.share-0.5)*side+room(t.text)/2 > pitch/2-2
-	})
+// inside gives ticks whose labels stay within their panel's side, nudging those at its ends.
+func inside(a Axis, side float64, room func(string) float64) []tick {
+	ticks := a.ticks(side, func(text string) float64 { return 1.5 * room(text) })
+	for i, t := range ticks {
+		half := min(room(t.text), side) / 2
+		ticks[i].nudge = min(max(t.share*side, half), side-half) - t.share*side
+	}
+	return ticks
 }
 
 func (f *Figure) tauCell(area box, tau float64) {
 	colour, text := faint, "–"
 	if finite(tau) {
-		colour, text = diverging.at(0.5+0.4*tau), Fixed(tau, 2)
+		colour, text = diverging.at(0.5+0.28*tau), Fixed(tau, 2)
 	}
 	f.fill(rounded(area, 3), colour)
 	f.write(text, style{min(18, 7+area.w/11), false, inkOn(colour)}, area.centre(), middle)

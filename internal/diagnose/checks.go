@@ -1,0 +1,139 @@
+package diagnose
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sklar-lang/sklar/internal/plot"
+)
+
+const dataColour, modelColour = 1, 0
+
+func choose(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}
+
+func (s *study) pairName(k int) string {
+	return s.Names[s.pairs[k].i] + " and " + s.Names[s.pairs[k].j]
+}
+
+func (s *study) checkTau() Check {
+	c := s.compare(tau, spearman)
+	data, model := s.at(c)
+	values := fmt.Sprintf("%s is %s in the data and %s in the model.", choose(c.feature == tau, "τ", "Spearman's ρ"), plot.Fixed(data, 3), plot.Fixed(model, 3))
+	b, observed := s.band(tau), s.seen[0][tau]
+	outside := 0
+	for k, t := range observed {
+		if t < b.lower[k] || t > b.upper[k] {
+			outside++
+		}
+	}
+	agreement, difference := values, "For "+s.pairName(c.index)+", "+values
+	if len(observed) > 1 {
+		agreement = fmt.Sprintf("%d of %d pairs lie within their 95%% bands.", len(observed)-outside, len(observed))
+		difference += " " + agreement
+	}
+	across := plot.Axis{Label: "τ of the model", Min: min(slices.Min(b.lower), slices.Min(observed)) - 0.02, Max: max(slices.Max(b.upper), slices.Max(observed)) + 0.02}
+	up, diagonal := across, []float64{across.Min, across.Max}
+	up.Label = "τ of the data"
+	return judged("Kendall's τ", c.p, agreement, difference, plot.Chart{Title: "Kendall's τ", X: across, Y: up, Series: []plot.Series{
+		{Kind: plot.Guide, X: diagonal, Y: diagonal},
+		{Name: "model, 95%", Kind: plot.Whiskers, X: b.mean, Y: b.lower, Upper: b.upper, Colour: modelColour},
+		{Name: choose(len(observed) > 1, "pairs", "data"), Kind: plot.Points, X: b.mean, Y: observed, Colour: dataColour},
+	}})
+}
+
+func (s *study) checkTails() Check {
+	c := s.compare(bothLow, bothHigh, lowHigh, highLow, skew, lopsided, heaviness)
+	data, model := s.at(c)
+	first, second := s.Names[s.pairs[c.index].i], s.Names[s.pairs[c.index].j]
+	corner := func(firstEnd, secondEnd string) string {
+		rows := float64(s.n) * s.cornerSize()
+		return fmt.Sprintf("The data have %s with %s in its %s and %s in its %s %g%%; the model expects %s.",
+			plot.Count(int(math.Round(data*rows)), "row"), first, firstEnd, second, secondEnd, 100*s.cornerSize(), plot.Fixed(model*rows, 1))
+	}
+	var difference string
+	switch c.feature {
+	case bothLow:
+		difference = corner("lowest", "lowest")
+	case bothHigh:
+		difference = corner("highest", "highest")
+	case lowHigh:
+		difference = corner("lowest", "highest")
+	case highLow:
+		difference = corner("highest", "lowest")
+	case skew:
+		difference = fmt.Sprintf("Compared with the model, %s move together more in their %s tail and less in their %s tail.",
+			s.pairName(c.index), choose(data > model, "upper", "lower"), choose(data > model, "lower", "upper"))
+	case lopsided:
+		difference = fmt.Sprintf("Compared with the model, extremes of %s go more with high %s, and extremes of %[2]s with low %[1]s.",
+			choose(data > model, first, second), choose(data > model, second, first))
+	default:
+		difference = fmt.Sprintf("Extremes of %s, of either sign, come together %s often than in the model.", s.pairName(c.index), choose(data > model, "more", "less"))
+	}
+	chart := s.curveChart("Tail concentration", concentration, concentrationGrid, false)
+	chart.X.Label, chart.Y.Label = "lower tail ← quantile → upper tail", choose(len(s.pairs) > 1, "share in both tails, mean of pairs", "share in both tails")
+	return judged("tails", c.p, "Joint extremes are as frequent as the model expects.", difference, chart)
+}
+
+func (s *study) checkKendall() Check {
+	c := s.compare(kendall)
+	data, model := s.at(c)
+	difference := fmt.Sprintf("K(%s), the share of rows whose joint cdf is at most that, is %s in the data and %s in the model.",
+		plot.Short(kendallGrid[c.index], 2), plot.Fixed(data, 3), plot.Fixed(model, 3))
+	chart := s.curveChart("Kendall function", kendall, kendallGrid, true)
+	chart.X.Label, chart.Y.Label = "z", "K(z) − z"
+	return judged("the Kendall function", c.p, "The joint cdf at the rows is distributed as the model expects.", difference, chart)
+}
+
+func (s *study) checkRosenblatt() Check {
+	const name = "Rosenblatt residuals"
+	if s.noRosenblatt != "" {
+		return Check{Name: name, Outcome: Skipped, Finding: s.noRosenblatt}
+	}
+	for _, m := range s.seen {
+		if floats.HasNaN(m[residualSpread]) {
+			return Check{Name: name, Outcome: Skipped, Finding: "The model's transform is undefined at some rows."}
+		}
+	}
+	c := s.compare(distance, residualSpread, residualLink, residualSizeLink)
+	data, model := s.at(c)
+	var difference string
+	switch c.feature {
+	case distance:
+		difference = "The rows lie " + choose(data < model, "further from", "nearer to") + " the model's centre than it expects."
+	case residualSpread:
+		difference = fmt.Sprintf("Given the other variables before it, %s varies %s than the model expects.", s.Names[c.index], choose(data > model, "more", "less"))
+	default:
+		later, earlier := 1, c.index
+		for ; earlier >= later; later++ {
+			earlier -= later
+		}
+		difference = fmt.Sprintf("The %s of %s and %s have correlation %s, where the model expects %s.",
+			choose(c.feature == residualLink, "residuals", "sizes of the residuals"), s.Names[earlier], s.Names[later], plot.Fixed(data, 2), plot.Fixed(model, 2))
+	}
+	chart := s.curveChart(name, distance, concentrationGrid, true)
+	chart.X.Label, chart.Y.Label = "χ² probability of a row's residuals", "excess share of rows"
+	return judged(name, c.p, "The residuals look independent and uniform.", difference, chart)
+}
+
+// curveChart draws the data's curve over the model's band. Taking the diagonal off lets small differences show.
+func (s *study) curveChart(title string, f feature, points []float64, lessDiagonal bool) plot.Chart {
+	b, observed := s.band(f), slices.Clone(s.seen[0][f])
+	if lessDiagonal {
+		for _, curve := range [][]float64{b.lower, b.mean, b.upper, observed} {
+			floats.Sub(curve, points)
+		}
+	}
+	return plot.Chart{Title: title, X: plot.Unit(""), Series: []plot.Series{
+		{Name: "model, 95%", Kind: plot.Band, X: points, Y: b.lower, Upper: b.upper, Colour: modelColour},
+		{Kind: plot.Guide, X: points, Y: b.mean},
+		{Name: "data", X: points, Y: observed, Colour: dataColour},
+	}}
+}
