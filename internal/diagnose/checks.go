@@ -89,7 +89,7 @@ func (s *study) checkKendall() Check {
 		plot.Short(kendallGrid[c.index], 2), plot.Fixed(data, 3), plot.Fixed(model, 3))
 	chart := s.curveChart("Kendall function", kendall, kendallGrid, true)
 	chart.X.Label, chart.Y.Label = "z", "K(z) − z"
-	return judged("the Kendall function", c.p, "The joint cdf at the rows is distributed as the model expects.", difference, chart)
+	return judged("Kendall function", c.p, "The joint cdf at the rows is distributed as the model expects.", difference, chart)
 }
 
 func (s *study) checkRosenblatt() Check {

@@ -168,7 +168,7 @@ func (r *Report) Verdict() string {
 	case slices.Equal(failed, []string{marginsName}):
 		return "The margins do not fit, though nothing speaks against the model's dependence."
 	case len(failed) > 0:
-		return "The model does not fit the data. It fails on " + conjoined(failed) + "."
+		return "The model does not fit the data: it fails on " + conjoined(failed) + "."
 	case len(doubtful) > 0:
 		return "The model is consistent with the data, though borderline on " + conjoined(doubtful) + ". More rows would settle it."
 	}

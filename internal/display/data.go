@@ -1,0 +1,168 @@
+package display
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sklar-lang/sklar/internal/diagnose"
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/plot"
+	"github.com/sklar-lang/sklar/internal/rank"
+	"github.com/sklar-lang/sklar/internal/table"
+)
+
+// Data are numeric columns to plot. They may have missing values.
+type Data struct {
+	Names   []string
+	Columns [][]float64
+	// Note says which rows these are, if not all.
+	Note string
+}
+
+// Prefix makes at most the first n rows of a source.
+func Prefix(ctx context.Context, src table.Source, n int64) (Data, error) {
+	t, err := table.Collect(ctx, table.Range(src, 0, min(n, src.Len())))
+	if err != nil {
+		return Data{}, err
+	}
+	var data Data
+	data.Names, data.Columns = table.Numeric(t)
+	if n < src.Len() {
+		data.Note = fmt.Sprintf("Drawn from the first %s of %s.", plot.Count(n, "row"), plot.Count(src.Len(), "row"))
+	}
+	return data, nil
+}
+
+// Rows is the length of the columns.
+func (d Data) Rows() int {
+	if len(d.Columns) == 0 {
+		return 0
+	}
+	return len(d.Columns[0])
+}
+
+// Scale is how the margins of data are drawn.
+type Scale string
+
+const (
+	AsGiven Scale = "data"
+	Uniform Scale = "uniform"
+	Normal  Scale = "normal"
+)
+
+// On puts each column on a scale, by its ranks. Missing values stay missing.
+func (d Data) On(ctx context.Context, scale Scale) (Data, error) {
+	if scale == AsGiven {
+		return d, nil
+	}
+	d.Columns = slices.Clone(d.Columns)
+	return d, parallel.For(ctx, len(d.Columns), func(_, j int) error {
+		ranks, err := rank.Pseudo(present(d.Columns[j], d.Columns[j]))
+		if err != nil {
+			return err
+		}
+		if scale == Normal {
+			ranks = diagnose.NormalScores(ranks)
+		}
+		column := slices.Clone(d.Columns[j])
+		for i, x := range column {
+			if !math.IsNaN(x) {
+				column[i], ranks = ranks[0], ranks[1:]
+			}
+		}
+		d.Columns[j] = column
+		return nil
+	})
+}
+
+// present gives x at the rows where neither it nor y is missing.
+func present(x, y []float64) []float64 {
+	kept := make([]float64, 0, len(x))
+	for i, value := range x {
+		if !math.IsNaN(value) && !math.IsNaN(y[i]) {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}
+
+// taus gives Kendall's τ of each pair from the rows that have both, or NaN where it is undefined. The note says
+// so if it takes only some rows, to keep pairs × rows near the given effort.
+func (d Data) taus(ctx context.Context, effort int) (at func(i, j int) float64, note string, err error) {
+	size := len(d.Columns)
+	columns := diagnose.Subsample(d.Columns, min(max(2*effort/(size*size), 1000), 50_000))
+	if rows := len(columns[0]); rows < d.Rows() {
+		note = "τ is estimated from " + plot.Count(rows, "row") + "."
+	}
+	sorted := make([]*rank.Sorted, size)
+	for j, column := range columns {
+		if table.Missing(column) == 0 {
+			if sorted[j], err = rank.Sort(column); err != nil {
+				return nil, "", err
+			}
+		}
+	}
+	values := make([]float64, size*size)
+	err = parallel.For(ctx, size, func(_, i int) error {
+		for j := range i + 1 {
+			var tau float64
+			var undefined error
+			if sorted[i] != nil && sorted[j] != nil {
+				tau, undefined = sorted[i].Tau(sorted[j])
+			} else {
+				tau, undefined = rank.Tau(present(columns[i], columns[j]), present(columns[j], columns[i]))
+			}
+			if undefined != nil {
+				tau = math.NaN()
+			}
+			values[i*size+j], values[j*size+i] = tau, tau
+		}
+		return nil
+	})
+	return func(i, j int) float64 { return values[i*size+j] }, note, err
+}
+
+// Efforts, in pairs × rows, that τ may take in a display that nobody asked for and in a plot that someone did.
+const (
+	glanceEffort = 10_000_000
+	plotEffort   = 100_000_000
+)
+
+// MostPlotVariables bounds a heat map of data, whose cost grows with the square of their number.
+const MostPlotVariables = 2000
+
+// Pairs draws the pairs plot of two or more columns, or the histogram of one.
+func (d Data) Pairs(ctx context.Context, title string) (*plot.Figure, error) {
+	return d.pairs(ctx, title, plotEffort)
+}
+
+func (d Data) pairs(ctx context.Context, title string, effort int) (*plot.Figure, error) {
+	if len(d.Columns) == 1 {
+		return plot.Histogram{Title: title, Note: d.Note, Names: d.Names, Columns: d.Columns}.Figure()
+	}
+	tau, note, err := d.taus(ctx, effort)
+	if err != nil {
+		return nil, err
+	}
+	return plot.Pairs{Title: title, Note: d.Note + " " + note, Names: d.Names, Columns: d.Columns, Tau: tau}.Figure(ctx)
+}
+
+// Heatmap draws Kendall's τ of each pair of columns.
+func (d Data) Heatmap(ctx context.Context, title string) (*plot.Figure, error) {
+	return d.heatmap(ctx, title, plotEffort)
+}
+
+func (d Data) heatmap(ctx context.Context, title string, effort int) (*plot.Figure, error) {
+	tau, note, err := d.taus(ctx, effort)
+	if err != nil {
+		return nil, err
+	}
+	return plot.Heatmap{Title: title, Note: d.Note + " " + note, Rows: d.Names, Columns: d.Names, At: tau}.Figure(), nil
+}
+
+// MatrixHeatmap draws a labelled matrix.
+func MatrixHeatmap(m *table.Matrix, title string) *plot.Figure {
+	return plot.Heatmap{Title: title, Note: m.Note, Rows: m.Names, Columns: m.Names, At: m.Values.At}.Figure()
+}
