@@ -3,6 +3,7 @@ package interp
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sklar-lang/sklar/internal/table"
 )
@@ -83,25 +84,44 @@ func AsStrings(v Value) ([]string, error) {
 	return out, nil
 }
 
-// AsBools gives the booleans of a mask or a list, or a lone boolean.
+// AsBools gives, one after another, all the booleans of whatever a comparison can give.
 func AsBools(v Value) ([]bool, error) {
 	switch v := v.(type) {
 	case Mask:
 		return v, nil
 	case Bool:
 		return []bool{bool(v)}, nil
+	case Record:
+		return AsBools(List(v.Values))
 	case List:
-		out := make([]bool, len(v))
+		out := make([]bool, 0, len(v))
 		for i, item := range v {
-			b, ok := item.(Bool)
-			if !ok {
+			if b, ok := item.(Bool); ok {
+				out = append(out, bool(b))
+			} else if inner, err := AsBools(item); err == nil {
+				out = append(out, inner...)
+			} else {
 				return nil, fmt.Errorf("must be true or false, but item %d is %s", i+1, Describe(item))
 			}
-			out[i] = bool(b)
 		}
 		return out, nil
+	case Table:
+		return indicators(v)
 	}
 	return nil, fmt.Errorf("%w\na comparison gives one, as in x > 0", mismatch("true or false", v))
+}
+
+// indicators reads the table of 1 and 0 that comparing a table gives.
+func indicators(t Table) (out []bool, err error) {
+	for _, col := range table.Cols(t.Table) {
+		if col.IsText() || slices.ContainsFunc(col.Numbers, func(x float64) bool { return x != 0 && x != 1 }) {
+			return nil, fmt.Errorf("must be true or false, not a table of other values\na comparison gives them, as in u.a > 0")
+		}
+		for _, x := range col.Numbers {
+			out = append(out, x == 1)
+		}
+	}
+	return out, nil
 }
 
 // AsMatrix gives a matrix, or makes one with DefaultNames from a list of rows. A square table keeps its names.

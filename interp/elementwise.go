@@ -21,6 +21,7 @@ type operation struct {
 	name    string
 	compute func(x, y float64) float64
 	test    func(x, y float64) bool
+	unary   bool // test ignores y
 
 	ctx     context.Context
 	suspect atomic.Bool // compute made NaN out of numbers, or test met NaN
@@ -35,6 +36,12 @@ func (c *Call) Map(v Value, f func(float64) float64) (Value, error) {
 func (c *Call) Combine(x, y Value, f func(x, y float64) float64) (v Value, err error) {
 	err = c.run.try(func() { v = c.run.apply(c.at, &operation{name: c.function.name, compute: f}, x, y) })
 	return v, err
+}
+
+// Test asks f of each number of v, and answers in the shape that a comparison would.
+func (c *Call) Test(v Value, f func(float64) bool) (Value, error) {
+	op := &operation{name: c.function.name, ctx: c.Context(), test: func(x, _ float64) bool { return f(x) }, unary: true}
+	return op.apply(v, Number(0))
 }
 
 func (r *run) apply(at dsl.Span, op *operation, x, y Value) Value {
@@ -127,7 +134,7 @@ func (op *operation) singles(x, y Value) (Value, error) {
 		return s + t, nil
 	case op.name == "+" && (xText || yText):
 		return nil, fmt.Errorf("cannot add %s and %s\nstr() turns a value into a string", Describe(x), Describe(y))
-	case op.test != nil:
+	case op.test != nil && !op.unary:
 		return nil, fmt.Errorf("cannot compare %s with %s\nnumbers compare with numbers, and strings with strings", Describe(x), Describe(y))
 	case xNumber:
 		x = y

@@ -62,7 +62,7 @@ func index(ctx context.Context, v Value, indices List) (Value, error) {
 		} else if single {
 			return x.Values[at[0]], nil
 		}
-		return Record{pick(x.Names, at), pick(x.Values, at)}, distinct(pick(x.Names, at))
+		return Record{pick(x.Names, at), pick(x.Values, at)}, Distinct(pick(x.Names, at))
 	}
 	n, item, ok := Sequence(v)
 	if !ok {
@@ -144,7 +144,7 @@ func positions(i Value, n int, names []string) (at []int, single bool, err error
 		p, err := position(i, n, names)
 		return []int{p}, true, err
 	}
-	if keep, err := AsBools(i); err == nil && count > 0 {
+	if keep, err := AsBools(i); err == nil && count > 0 && len(keep) == count {
 		if count != n {
 			return nil, false, fmt.Errorf("the condition has %s, but there are %d to pick from\nmake it from the same table or list",
 				table.Count(count, "item"), n)
@@ -190,7 +190,8 @@ func pick[T any](x []T, at []int) []T {
 	return out
 }
 
-func distinct(names []string) error {
+// Distinct refuses a name that comes twice.
+func Distinct(names []string) error {
 	seen := make(map[string]bool, len(names))
 	for _, name := range names {
 		if seen[name] {
@@ -205,7 +206,7 @@ func submatrix(m *table.Matrix, at []int) (Matrix, error) {
 	if len(at) == 0 {
 		return Matrix{}, errors.New("a matrix needs at least one variable\npick one or more")
 	}
-	if err := distinct(pick(m.Names, at)); err != nil {
+	if err := Distinct(pick(m.Names, at)); err != nil {
 		return Matrix{}, err
 	}
 	out := table.NewMatrix(pick(m.Names, at))

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/internal/vec"
 )
 
 // seeds gives each random call of a session a seed of its own.
@@ -30,7 +31,7 @@ func (r *run) nextSeed(at dsl.Span) uint64 {
 	if s.used++; s.used == 1 {
 		return s.root
 	}
-	return mix(mix(s.root)+s.used) % MaxWhole
+	return vec.ChildSeed(s.root, s.used) % MaxWhole
 }
 
 func (r *run) setSeed(stmt *dsl.Seed) {
@@ -43,12 +44,4 @@ func (r *run) setSeed(stmt *dsl.Seed) {
 		return
 	}
 	r.seeds = seeds{root: uint64(root), fixed: true}
-}
-
-// mix is the output function of SplitMix64.
-func mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }

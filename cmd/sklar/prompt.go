@@ -33,8 +33,11 @@ func prompt(term *terminal, args []string) error {
 		return err
 	}
 	fmt.Fprintln(term.err, "Sklar. help() lists the functions, Tab completes, Ctrl-C stops a computation and Ctrl-D leaves.")
-	e := &editor{session: session}
-	e.loadHistory()
+	e, err := newEditor(session)
+	if err != nil {
+		return err
+	}
+	defer e.Close()
 	for {
 		text, err := e.read()
 		if errors.Is(err, io.EOF) || text == "exit" || text == "quit" {
@@ -57,55 +60,68 @@ func prompt(term *terminal, args []string) error {
 }
 
 type editor struct {
-	session *interp.Session
-	history bytes.Buffer
-	path    string // of the history, or "" where the user has no folder for it
+	*liner.State
+	session         *interp.Session
+	history         string // its path, or "" where the user has no folder for it
+	normal, editing liner.ModeApplier
 }
 
-func (e *editor) loadHistory() {
-	if folder, err := os.UserCacheDir(); err == nil {
-		e.path = filepath.Join(folder, "sklar", "history")
-		saved, _ := os.ReadFile(e.path) // there is none at first
-		e.history.Write(saved)
+func newEditor(session *interp.Session) (e *editor, err error) {
+	e = &editor{session: session}
+	if e.normal, err = liner.TerminalMode(); err != nil {
+		return nil, err
 	}
+	e.State = liner.NewLiner()
+	if e.editing, err = liner.TerminalMode(); err != nil {
+		return nil, errors.Join(err, e.Close())
+	}
+	e.SetCtrlCAborts(true)
+	e.SetMultiLineMode(true)
+	e.SetTabCompletionStyle(liner.TabPrints)
+	if folder, err := os.UserCacheDir(); err == nil {
+		e.history = filepath.Join(folder, "sklar", "history")
+		saved, _ := os.ReadFile(e.history) // there is none at first
+		_, _ = e.ReadHistory(bytes.NewReader(saved))
+	}
+	return e, nil
 }
 
 // read takes lines until they are complete, and drops them on Ctrl-C. The terminal is in the editor's mode only
-// meanwhile, so that it is sound whenever a computation ends the process.
+// meanwhile, so that it is sound if a second Ctrl-C ends the process in a computation.
 func (e *editor) read() (string, error) {
-	line := liner.NewLiner()
-	defer line.Close()
-	line.SetCtrlCAborts(true)
-	line.SetMultiLineMode(true)
-	line.SetTabCompletionStyle(liner.TabPrints)
-	_, _ = line.ReadHistory(&e.history) // a damaged history only loses its later lines
-	defer e.saveHistory(line)
+	if err := e.editing.ApplyMode(); err != nil {
+		return "", err
+	}
+	defer func() { _ = e.normal.ApplyMode() }() // a terminal that is gone fails the next read
 	text, sign := "", "sklar> "
-	line.SetWordCompleter(func(current string, position int) (head string, matches []string, tail string) {
-		offset := len(string([]rune(current)[:position]))
-		matches, start := e.session.Complete(text+current, len(text)+offset)
-		return current[:start-len(text)], matches, current[offset:]
+	e.SetWordCompleter(func(line string, position int) (head string, matches []string, tail string) {
+		offset := len(string([]rune(line)[:position]))
+		matches, start := e.session.Complete(text+line, len(text)+offset)
+		return line[:start-len(text)], matches, line[offset:]
 	})
 	for {
-		next, err := line.Prompt(sign)
+		line, err := e.Prompt(sign)
 		if errors.Is(err, liner.ErrPromptAborted) {
 			return "", nil
 		} else if err != nil {
 			return "", err
 		}
-		if strings.TrimSpace(next) != "" {
-			line.AppendHistory(next)
+		if strings.TrimSpace(line) != "" {
+			e.remember(line)
 		}
-		if text, sign = text+next+"\n", "   ... "; interp.IsComplete(text) {
+		if text, sign = text+line+"\n", "   ... "; interp.IsComplete(text) {
 			return strings.TrimSpace(text), nil
 		}
 	}
 }
 
-// saveHistory ignores a failure, since the prompt is of use without a history.
-func (e *editor) saveHistory(line *liner.State) {
-	e.history.Reset()
-	if _, err := line.WriteHistory(&e.history); err == nil && e.path != "" && os.MkdirAll(filepath.Dir(e.path), 0o700) == nil {
-		_ = atomicfile.WriteBytes(context.Background(), e.path, e.history.Bytes())
+// remember ignores a failure to save, since the prompt is of use without a history.
+func (e *editor) remember(line string) {
+	if e.AppendHistory(line); e.history == "" || os.MkdirAll(filepath.Dir(e.history), 0o700) != nil {
+		return
 	}
+	_ = atomicfile.Write(context.Background(), e.history, func(w io.Writer) error {
+		_, err := e.WriteHistory(w)
+		return err
+	})
 }
