@@ -199,11 +199,11 @@ func (r *Report) Figure() (*plot.Figure, error) {
 		}
 		panels = append(panels, panel)
 	}
-	width := 1000.0
+	columns := 3
 	if len(panels) == 4 {
-		width = 750
+		columns = 2
 	}
-	f := plot.Panels(width, panels...)
+	f := plot.Grid(columns, panels...)
 	f.Text = "Diagnosis: " + r.Verdict()
 	return f, nil
 }

@@ -21,14 +21,19 @@ type Data struct {
 	Note string
 }
 
+// DataOf gives the numeric columns of a table.
+func DataOf(t *table.Table) Data {
+	names, columns := table.Numeric(t)
+	return Data{Names: names, Columns: columns}
+}
+
 // Prefix makes at most the first n rows of a source.
 func Prefix(ctx context.Context, src table.Source, n int64) (Data, error) {
 	t, err := table.Collect(ctx, table.Range(src, 0, min(n, src.Len())))
 	if err != nil {
 		return Data{}, err
 	}
-	var data Data
-	data.Names, data.Columns = table.Numeric(t)
+	data := DataOf(t)
 	if n < src.Len() {
 		data.Note = fmt.Sprintf("Drawn from the first %s of %s.", plot.Count(n, "row"), plot.Count(src.Len(), "row"))
 	}

@@ -34,8 +34,7 @@ func Table(ctx context.Context, t *table.Table, text string) (Bundle, error) {
 		return p.bundle(text), nil
 	}
 	p.heading("Table", "of "+plot.Count(t.Rows(), "row")+" and "+plot.Count(len(t.Names()), "column"))
-	var data Data
-	data.Names, data.Columns = table.Numeric(t)
+	data := DataOf(t)
 	p.rows(table.Slice(t, 0, headRows), int64(t.Rows()), &data)
 	p.note(t.Notes()...)
 	if most := glanceCells / max(len(data.Columns), 1); data.Rows() > most {

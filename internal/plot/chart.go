@@ -39,7 +39,7 @@ type Chart struct {
 }
 
 // MaxSeries is how many lines can be told apart by colour and dashes.
-const MaxSeries = 24
+const MaxSeries = 3 * Colours
 
 // Figure draws the chart.
 func (c Chart) Figure() (*Figure, error) {
@@ -88,7 +88,7 @@ func (c Chart) Figure() (*Figure, error) {
 	}
 	f.stroke(rectangle(fr.box), rule, 1)
 	f.Text = c.describe()
-	return titled(f, c.Title, append(notes, hiddenNote(hidden, c.X.Log || c.Y.Log))...), nil
+	return Titled(f, c.Title, append(notes, hiddenNote(hidden, c.X.Log || c.Y.Log))...), nil
 }
 
 func hiddenNote(count int, log bool) string {
@@ -103,7 +103,7 @@ func hiddenNote(count int, log bool) string {
 
 func (c Chart) describe() string {
 	text := "Plot: " + printable(cmp.Or(c.Title, cmp.Or(c.Y.Label, "y")+" against "+cmp.Or(c.X.Label, "x")))
-	for _, s := range c.Series {
+	for _, s := range c.Series[:min(len(c.Series), MaxSeries)] {
 		if s.Kind == Line || s.Kind == Points {
 			x0, x1 := c.X.span(s.X)
 			y0, y1 := c.Y.span(s.Y)

@@ -14,9 +14,12 @@ var (
 	faint = rgb(0xe9edf1)
 )
 
+// Colours is how many series can be told apart by colour alone.
+const Colours = 8
+
 // palette is Okabe and Ito's, which stays distinct under the common colour deficiencies. Yellow, which is
 // weak on white, gives way to grey.
-var palette = []color.NRGBA{
+var palette = [Colours]color.NRGBA{
 	rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9), rgb(0x222222), rgb(0x8a8a8a),
 }
 

@@ -59,7 +59,7 @@ func (c Contour) Figure() *Figure {
 			}
 		}
 	}
-	return titled(f, c.Title, c.Note, hiddenNote(undefined, false))
+	return Titled(f, c.Title, c.Note, hiddenNote(undefined, false))
 }
 
 // strip stacks colours from the bottom up.

@@ -145,8 +145,8 @@ func (f *Figure) place(g *Figure, at point) {
 
 const margin = 12
 
-// titled frames a drawing with a margin, a title above and notes below, each wrapped to the drawing's width.
-func titled(body *Figure, title string, notes ...string) *Figure {
+// Titled frames a drawing with a margin, a title above and notes below, each wrapped to the drawing's width.
+func Titled(body *Figure, title string, notes ...string) *Figure {
 	width := max(body.Width, min(340, max(titleStyle.width(title), noteStyle.width(strings.Join(notes, " ")))))
 	f := &Figure{Width: math.Ceil(width + 2*margin), Text: body.Text}
 	y := float64(margin)
@@ -179,6 +179,23 @@ func Panels(width float64, panels ...*Figure) *Figure {
 	}
 	f.Text = strings.Join(texts, "\n")
 	return f
+}
+
+// Grid sets figures in so many columns, each as wide as its widest figure.
+func Grid(columns int, panels ...*Figure) *Figure {
+	widths := make([]float64, min(columns, len(panels)))
+	for i, panel := range panels {
+		widths[i%columns] = max(widths[i%columns], panel.Width)
+	}
+	padded := make([]*Figure, len(panels))
+	for i, panel := range panels {
+		padded[i] = &Figure{math.Ceil(widths[i%columns]), panel.Height, panel.Text, panel.marks}
+	}
+	var width float64
+	for _, panel := range padded[:len(widths)] {
+		width += panel.Width
+	}
+	return Panels(width, padded...)
 }
 
 func finite(x float64) bool { return x-x == 0 }

@@ -74,7 +74,7 @@ func (h Heatmap) Figure() *Figure {
 	if undefined {
 		notes = append(notes, "Grey cells have no finite value.")
 	}
-	return titled(f, h.Title, notes...)
+	return Titled(f, h.Title, notes...)
 }
 
 func (Heatmap) cellSize(square float64, count, others int) float64 {

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -9,8 +10,10 @@ import (
 // Histogram counts the values of one or more columns in common bins.
 type Histogram struct {
 	Title, Note string
-	Names       []string
-	Columns     [][]float64
+	// Label goes under the axis, in place of a single column's name.
+	Label   string
+	Names   []string
+	Columns [][]float64
 	// Bins is the number of bins; zero chooses round ones to suit the number of values.
 	Bins int
 	// Log makes the bins equal in the logarithm of the values.
@@ -21,7 +24,7 @@ type Histogram struct {
 // Figure draws the histogram.
 func (h Histogram) Figure() (*Figure, error) {
 	edges := h.edges()
-	across := Axis{Min: edges[0], Max: edges[len(edges)-1], Log: h.Log}
+	across := Axis{Min: edges[0], Max: edges[len(edges)-1], Log: h.Log, Label: h.Label}
 	chart := Chart{Title: h.Title, X: across, Y: Axis{Label: "count", Max: 1}, Width: h.Width, Height: h.Height}
 	var text []string
 	hidden := 0
@@ -42,11 +45,11 @@ func (h Histogram) Figure() (*Figure, error) {
 		if len(h.Columns) > 1 {
 			bars.Name = h.Names[j]
 		} else {
-			chart.X.Label = h.Names[j]
+			chart.X.Label = cmp.Or(h.Label, h.Names[j])
 		}
 		chart.Series = append(chart.Series, bars)
 		text = append(text, fmt.Sprintf("Histogram of %s: %s\n  %s %s %s",
-			printable(h.Names[j]), Count(shown, "value"), Short(across.Min, 6), sparkline(counts, tallest), Short(across.Max, 6)))
+			printable(cmp.Or(h.Names[j], h.Label, "x")), Count(shown, "value"), Short(across.Min, 6), sparkline(counts, tallest), Short(across.Max, 6)))
 	}
 	chart.Note = strings.TrimSpace(h.Note + " " + hiddenNote(hidden, h.Log))
 	f, err := chart.Figure()

@@ -38,7 +38,7 @@ func Networks(title, note string, networks ...Network) *Figure {
 	}
 	f := Panels(pageWidth, panels...)
 	f.Text = printable(title) + "\n" + f.Text
-	return titled(f, title, note)
+	return Titled(f, title, note)
 }
 
 // A limb is a node, the edge that leads to it from the root, and what lies beyond.

@@ -79,7 +79,7 @@ func (p Pairs) Figure(ctx context.Context) (*Figure, error) {
 	for _, count := range missing {
 		hidden += count
 	}
-	return titled(f, p.Title, append(notes, p.Note, hiddenNote(hidden, false))...), nil
+	return Titled(f, p.Title, append(notes, p.Note, hiddenNote(hidden, false))...), nil
 }
 
 func (p Pairs) describe() string {

@@ -41,7 +41,7 @@ func Tree(title, note string, root *Group) *Figure {
 		t.indent(top, 0, 0, min(26, max(6, 520/float64(top.depth()))))
 	}
 	t.f.Text = strings.Join(root.outline([]string{printable(title)}, "", ""), "\n")
-	return titled(t.f, title, note)
+	return Titled(t.f, title, note)
 }
 
 // outline adds the group to lines of indented text, with first before its own line and rest before the others.
