@@ -1,0 +1,108 @@
+package kernel
+
+import (
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/sklar-lang/sklar/internal/jupyter"
+)
+
+func TestWithoutGoNBAllElseWorks(t *testing.T) {
+	t.Setenv("PATH", "")
+	f := startKernel(t)
+	f.expect("x = 1", "")
+	f.expectError("%%go\nfmt.Println(1)", "go install github.com/janpfeifer/gonb@latest", "goimports")
+	if got := ask[jupyter.CompleteReply](f, "complete_request", jupyter.Query{Code: "%%go\nfmt.", Cursor: 9}); got.Status != jupyter.OK {
+		t.Errorf("completion gave %+v", got)
+	}
+	f.expect("x", "1")
+}
+
+func TestAGoNBThatCannotStartSaysWhy(t *testing.T) {
+	useStandIn(t)
+	t.Setenv("STAND_IN_DIES_SAYING", "no go here")
+	startKernel(t).expectError("%%go\nprint 1", "did not start", "no go here")
+}
+
+func TestGoOutputIsRelayedInOrder(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	got := f.expect("%%go\nprint a\nshow table\nhtml <b>x</b>\nprint z", "a<table>z")
+	if len(got.displays) != 2 || got.displays[1].Data.Text("text/html") != "<b>x</b>" {
+		t.Errorf("got %+v", got.displays)
+	}
+	answered := f.watch("%%go\ninput your name?", func(m *jupyter.Message) {
+		if m.Header.Type == "input_request" {
+			check(f.Answer(m, "Abe"))
+		}
+	})
+	if answered.text != "Abe" {
+		t.Errorf("the program read %q", answered.text)
+	}
+}
+
+func TestGoErrorsCiteTheNotebooksCellAndLine(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	f.expect("1", "1")
+	f.expect("2", "2")
+	got := f.run("%%go\n\nfail no good")
+	if got.traceback() != "Cell[3]: Line 3: no good" || !slices.Equal(got.kinds, []string{"execute_input", "error"}) {
+		t.Errorf("got %q in %v", got.traceback(), got.kinds)
+	}
+}
+
+func TestGoCompletionAndInspection(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	query := jupyter.Query{Code: "%%go\n/*🌊*/ fmt.P", Cursor: 16}
+	if got := ask[jupyter.CompleteReply](f, "complete_request", query); !slices.Equal(got.Matches, []string{"Println"}) || got.Start != 15 || got.End != 16 {
+		t.Errorf("got %+v", got)
+	}
+	if got := ask[jupyter.InspectReply](f, "inspect_request", query); got.Data.Text("text/plain") != "about P" {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestGoNBOutlivesAnInterruptIsRestartedAndEndsWithTheKernel(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	first := f.run("%%go\npid").text
+	got := f.watch("%%go\nprint begun\nbuild", once("stream", func() { f.interrupts <- os.Interrupt }))
+	if got.Failure == nil || got.Name != "Interrupted" {
+		t.Errorf("got %+v", got)
+	}
+	f.expect("%%go\npid", first)
+
+	f.expectError("%%go\ncrash out of memory", "GoNB has stopped", "out of memory")
+	second := must(strconv.Atoi(f.run("%%go\npid").text))
+	must(f.SendControl("shutdown_request", jupyter.Shutdown{}))
+	<-f.ended
+	if must(os.FindProcess(second)).Signal(syscall.Signal(0)) == nil {
+		t.Error("GoNB outlived the kernel")
+	}
+}
+
+func TestSklarStaysImportableAfterAReset(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	f.expect("%%go\nreset", "")
+	if got := f.run("%%go\ngo.mod").text; !strings.Contains(got, "replace github.com/sklar-lang/sklar => ") {
+		t.Errorf("go.mod is\n%s", got)
+	}
+}
+
+func TestBareStatementsAreWrappedInPlace(t *testing.T) {
+	for code, want := range map[string]string{
+		"%%go\nfmt.Println(1)":   "%%  \nfmt.Println(1)",
+		"\n%%go\nfunc main() {}": "\n    \nfunc main() {}",
+	} {
+		if got := forGoNB(code); got != want {
+			t.Errorf("%q became %q", code, got)
+		}
+	}
+}
