@@ -80,6 +80,12 @@ func (r *reading) dropRowNumbers(cols []table.Col) []table.Col {
 	return cols
 }
 
+// isNumberedDate finds dates such as 20240131 or a spreadsheet's 45322, which only their name gives away.
+func isNumberedDate(c table.Col) bool {
+	return slices.Contains([]string{"date", "datum", "timestamp"}, strings.ToLower(c.Name)) && table.Missing(c.Numbers) < len(c.Numbers) &&
+		!slices.ContainsFunc(c.Numbers, func(v float64) bool { return v < 10000 || v > math.Trunc(v) })
+}
+
 func asText(c table.Col) table.Col {
 	if c.IsText() {
 		return c

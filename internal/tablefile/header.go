@@ -13,8 +13,8 @@ import (
 // A profile is what the data in a file's head look like, against which title and header rows stand out.
 type profile struct {
 	*reading
-	width         int
-	used, numeric []bool
+	width               int
+	used, numeric, text []bool
 }
 
 type cellKind int
@@ -36,14 +36,15 @@ func (r *reading) kind(f field) cellKind {
 }
 
 func (r *reading) profileOf(records []record, width int) profile {
-	p := profile{r, width, make([]bool, width), make([]bool, width)}
+	p := profile{r, width, make([]bool, width), make([]bool, width), make([]bool, width)}
 	for j := range width {
 		var kinds [3]int
 		for _, record := range records {
 			kinds[r.kind(record.field(j))]++
 			p.used[j] = p.used[j] || !record.field(j).empty()
 		}
-		p.numeric[j] = kinds[wordCell] <= kinds[numberCell] && p.used[j]
+		p.text[j] = kinds[wordCell] > kinds[numberCell]
+		p.numeric[j] = !p.text[j] && kinds[numberCell] > 0
 	}
 	return p
 }
@@ -118,7 +119,11 @@ func (p profile) findHeader(records []record) (header, error) {
 }
 
 func (p profile) isUnits(r, names record) bool {
-	return p.namesNumbers(r) && !slices.ContainsFunc(r.fields, isNumber) && p.merit(r) < p.merit(names)
+	if slices.ContainsFunc(r.fields, isNumber) {
+		return false
+	}
+	noUnits := len(r.fields) > 1 && !slices.ContainsFunc(r.fields, func(f field) bool { return !f.empty() && string(f.text) != "-" })
+	return noUnits || p.namesNumbers(r) && p.merit(r) < p.merit(names)
 }
 
 // findNames returns the record that makes the best header among those above the first complete row of data.
@@ -149,11 +154,17 @@ func (p profile) findNames(records []record) (int, error) {
 			used++
 		}
 	}
+	if best < 0 {
+		// Details such as "Station,1234" look like data, but a blank line and names follow them.
+		const mostDetails = 30
+		best = slices.IndexFunc(records[:min(len(records), mostDetails)], func(r record) bool { return r.afterBlank && p.namesNumbers(r) })
+	}
 	if best >= 0 && (p.merit(records[best]) >= used || best == 0 && len(records[0].fields) > 1 && filled(records[0].fields) > 1) {
 		return best, nil
 	}
 	return max(0, slices.IndexFunc(records, func(r record) bool {
-		return 2*filled(r.fields) > used && !isComment(r.fields) || filled(r.fields) > 1 && slices.ContainsFunc(r.fields, isNumber)
+		mayBeData := len(r.fields) == p.width && !p.namesNumbers(r) && slices.ContainsFunc(r.fields, isNumber)
+		return !isComment(r.fields) && (mayBeData || 2*filled(r.fields) > used)
 	})), nil
 }
 
@@ -206,7 +217,7 @@ type layout struct {
 	line      int   // and their first line
 }
 
-var errEmpty = errors.New("the file is empty")
+var errEmpty = errors.New("the file is empty: export or copy it again")
 
 func (r *reading) findLayout(h head, separator byte) (layout, error) {
 	records, err := h.records(separator)
@@ -249,7 +260,7 @@ func (r *reading) findLayout(h head, separator byte) (layout, error) {
 	data = slices.DeleteFunc(slices.Clone(data), func(d record) bool { return len(d.fields) < l.required })
 	p = r.profileOf(data, len(l.names))
 	for j, name := range l.names {
-		l.text = append(l.text, p.used[j] && !p.numeric[j] || slices.Contains(r.Text, name))
+		l.text = append(l.text, p.text[j] || slices.Contains(r.Text, name))
 	}
 	return l, r.checkTextOption(l.names)
 }

@@ -19,7 +19,10 @@ const (
 	smallUnpacked   = 128 << 20
 )
 
-var errLongLine = fmt.Errorf("a line is longer than %d MB, the limit: is this a table, with a line for each row?", maxLine>>20)
+var (
+	errLongLine = fmt.Errorf("a line is longer than %d MB, the limit: is this a table, with a line for each row?", maxLine>>20)
+	errTooWide  = fmt.Errorf("more than %d cells, the limit: is this a table, with a line for each row?", maxColumns)
+)
 
 // An input is a file, or bytes in memory, that can be read many times.
 type input struct {

@@ -133,6 +133,11 @@ func (r *reading) read(ctx context.Context, in input) (*table.Table, error) {
 		return nil, err
 	}
 	cols = r.dropRowNumbers(cols)
+	for j, c := range cols {
+		if isNumberedDate(c) {
+			cols[j] = asText(c)
+		}
+	}
 	r.describe(cols)
 	return table.FromCols(cols, r.notes...)
 }

@@ -91,7 +91,7 @@ func (s *scanner) next() bool {
 			}
 		}
 		if s.fields = append(s.fields, f); len(s.fields) > maxColumns {
-			s.err = fmt.Errorf("line %d has more than %d cells, the most that a table can have: is this a table, with a line for each row?", s.start, maxColumns)
+			s.err = fmt.Errorf("line %d has %w", s.start, errTooWide)
 			return false
 		}
 		if s.separator == ' ' {

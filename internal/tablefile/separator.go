@@ -2,6 +2,7 @@ package tablefile
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 )
 
@@ -74,7 +75,10 @@ func (h head) findSeparator() byte {
 	}
 	best, bestScore := byte(oneColumn), 0
 	for _, separator := range []byte("\t;|,") {
-		records, _ := h.records(separator)
+		records, err := h.records(separator)
+		if errors.Is(err, errTooWide) {
+			return separator
+		}
 		width, score := usualWidth(body(records)), 0
 		for i, r := range records {
 			if width > 1 && len(r.fields) == width {

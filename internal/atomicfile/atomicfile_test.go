@@ -1,0 +1,75 @@
+//go:build unix
+
+package atomicfile
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+func TestFailureKeepsTheEarlierFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "u.csv")
+	os.WriteFile(path, []byte("earlier"), 0o600)
+	err := Write(t.Context(), path, func(w io.Writer) error {
+		io.WriteString(w, "half")
+		return &os.PathError{Op: "write", Path: "temporary", Err: syscall.ENOSPC}
+	})
+	if err == nil || !strings.Contains(err.Error(), "u.csv: no space left") {
+		t.Error(err)
+	}
+	text, _ := os.ReadFile(path)
+	if files, _ := os.ReadDir(filepath.Dir(path)); string(text) != "earlier" || len(files) != 1 {
+		t.Errorf("%q, %v", text, files)
+	}
+}
+
+func TestLinkAndPermissionsSurvive(t *testing.T) {
+	folder := t.TempDir()
+	file, link := filepath.Join(folder, "file"), filepath.Join(folder, "link")
+	os.WriteFile(file, nil, 0o600)
+	os.Symlink("file", link)
+	if err := WriteBytes(t.Context(), link, []byte("new")); err != nil {
+		t.Fatal(err)
+	}
+	text, _ := os.ReadFile(file)
+	if info, _ := os.Stat(file); string(text) != "new" || info.Mode().Perm() != 0o600 {
+		t.Errorf("%q, %v", text, info.Mode())
+	}
+}
+
+func TestBadPathsAreExplained(t *testing.T) {
+	folder := t.TempDir()
+	for path, want := range map[string]string{folder: "it is a folder", folder + "/none/u.csv": "none does not exist"} {
+		if err := WriteBytes(t.Context(), path, nil); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestPipe(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "pipe")
+	if err := syscall.Mkfifo(path, 0o600); err != nil {
+		t.Skip(err)
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Millisecond)
+	defer cancel()
+	if err := WriteBytes(ctx, path, nil); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("without a reader: %v", err)
+	}
+	received := make(chan []byte)
+	go func() {
+		text, _ := os.ReadFile(path)
+		received <- text
+	}()
+	const size = 1 << 20
+	if err := WriteBytes(t.Context(), path, make([]byte, size)); err != nil || len(<-received) != size {
+		t.Errorf("with a reader: %v", err)
+	}
+}
