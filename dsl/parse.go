@@ -46,6 +46,9 @@ func explain(source *Source, all []lexer.Token, err error) *Error {
 	}
 	tokens := slices.DeleteFunc(all, func(t lexer.Token) bool { return t.Type == commentToken || t.Type == breakToken })
 	i := slices.IndexFunc(tokens, func(t lexer.Token) bool { return t.Pos.Offset >= offset })
+	if lacksOperand(tokens, i) {
+		i++
+	}
 	found, before := tokens[i], tokens[:i]
 	at, what := source.token(found), brief(found.Value)
 	switch found.Type {
@@ -61,6 +64,16 @@ func explain(source *Source, all []lexer.Token, err error) *Error {
 	fault := at.Errorf("unexpected %s\n%s", what, surround(before, found).remedy())
 	fault.Incomplete = found.Type == lexer.EOF && i > 0 && tokens[i-1].Type == operatorToken && !isCloser(tokens[i-1].Value)
 	return fault
+}
+
+// lacksOperand says that the parser backed up over an operator or a comma, where the fault is in what follows it.
+func lacksOperand(tokens []lexer.Token, i int) bool {
+	if i == 0 || levels[spelling(tokens[i])] == 0 && tokens[i].Value != "," {
+		return false
+	}
+	previous, next := tokens[i-1], tokens[i+1]
+	return (previous.Type != operatorToken || isCloser(previous.Value)) && next.Type == operatorToken &&
+		closers[next.Value] == "" && (tokens[i].Value != "," || next.Value == "]")
 }
 
 // surroundings describe where a syntax error lies.
@@ -134,6 +147,8 @@ func (s surroundings) remedy() string {
 		return "a comment starts with #"
 	case slices.Contains(foreignWords, keyword):
 		return "the language has no " + keyword + ": see ifelse() and [x for x in xs if x > 0], or write a python block"
+	case inTree && len(s.statement) > 3 && s.statement[3].Value == "{":
+		return statementForms[keyword]
 	case inTree && found == "~":
 		return "edges belong in a vine, and margins in a joint model"
 	case inTree && previous == ")":
@@ -163,9 +178,13 @@ func (s surroundings) remedy() string {
 		return "only a name can be given a value, since values never change; == compares"
 	case found == "=":
 		return "== compares two values"
+	case s.bracket == "[" && has("for"):
+		return "a list is made from another as: [x^2 for x in xs if x > 0]"
+	case found == "," && s.bracket == "":
+		return "decimals follow a point, as in 1.5, and a list goes in square brackets"
 	case s.bracket != "":
 		return "a comma or an operator is missing before it"
-	case len(s.statement) == 2 && found == "=", len(s.statement) == 1 && s.found.Type == nameToken:
+	case len(s.statement) == 1 && s.found.Type == nameToken:
 		return "a declaration starts with family, copula, nest, vine, kendall or joint"
 	case found == "{":
 		return "a model needs a declaration: copula m = clayton(theta = 2) { a, b }"

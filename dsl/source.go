@@ -20,7 +20,7 @@ const (
 	MaxDepth       = 2000   // brackets open at once
 	MaxVariables   = 10_000 // in one model
 
-	maxTokens    = 3_000_000
+	maxTokens    = 4_000_000
 	maxOperators = 10_000    // along one path through an expression, which bounds the recursion over it
 	maxExpanded  = 1_000_000 // names that the ranges of one script stand for
 	maxClauses   = 20        // of one comprehension

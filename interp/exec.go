@@ -136,7 +136,7 @@ func (r *run) include(s *dsl.Include) {
 	if !ok {
 		fail(s.Path.Where(), "include needs the name of a file, as a string\nwrite, for example, include \"models.sklar\"")
 	}
-	script, err := r.load(s, string(path), r.files)
+	script, err := r.load(r.ctx, s, string(path), r.files)
 	raise(err)
 	r.files = append(r.files, script.Source)
 	raise(r.check(r.ctx, script, r.files))
@@ -147,7 +147,7 @@ func (r *run) include(s *dsl.Include) {
 }
 
 // load parses the file that an include names, where chain holds the files that led to it.
-func (s *Session) load(stmt *dsl.Include, name string, chain []*dsl.Source) (*dsl.Script, error) {
+func (s *Session) load(ctx context.Context, stmt *dsl.Include, name string, chain []*dsl.Source) (*dsl.Script, error) {
 	at, path := stmt.Path.Where(), s.path(stmt.Span, name)
 	info, err := os.Stat(path)
 	switch {
@@ -174,7 +174,7 @@ func (s *Session) load(stmt *dsl.Include, name string, chain []*dsl.Source) (*ds
 	if err != nil {
 		return nil, at.Wrap(err)
 	}
-	return dsl.Parse(source)
+	return Detach(ctx, func() (*dsl.Script, error) { return dsl.Parse(source) })
 }
 
 // path resolves a file name that is written at a place.

@@ -121,7 +121,7 @@ func (r *resolver) include(s *dsl.Include) {
 	if r.included[path] {
 		return
 	}
-	script, err := r.load(s, literal.Value, r.files)
+	script, err := r.load(r.ctx, s, literal.Value, r.files)
 	if err != nil {
 		// Without the file its names are unknown, and reports of them would bury this one.
 		r.faults, r.open = append(r.faults, err), true
@@ -212,6 +212,9 @@ var habits = map[string]string{
 
 func unknownName(name *dsl.Name, known []string) error {
 	remedy := habits[name.Name]
+	if statement := keywords[name.Name]; statement != nil {
+		remedy = "the statement is written as: " + statement.Signature
+	}
 	if near, ok := suggest.Nearest(name.Name, append(known, "true", "false")); ok && remedy == "" {
 		remedy = fmt.Sprintf("did you mean %s?", near)
 	}

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/internal/parallel"
 )
 
 // Output receives what a session has to say. Calls never overlap.
@@ -127,7 +128,7 @@ func parse(name, text string) (*dsl.Script, error) {
 // Run parses, checks and runs a chunk of source, which errors call name. A fault in the script is a *dsl.Error, or
 // several joined. After an interrupt the error wraps that of ctx.
 func (s *Session) Run(ctx context.Context, name, text string) error {
-	script, err := parse(name, text)
+	script, err := Detach(ctx, func() (*dsl.Script, error) { return parse(name, text) })
 	if err != nil {
 		return err
 	}
@@ -194,6 +195,20 @@ func (r *run) try(f func()) (err error) {
 	}()
 	f()
 	return nil
+}
+
+// Detach returns on an interrupt from work that cannot be stopped, which runs on to its end unheard. The work must
+// not use a Call.
+func Detach[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() { done <- parallel.Catch(func() (err error) { result, err = work(); return err }) }()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, interruption{ctx.Err()}
+	}
 }
 
 type interruption struct{ cause error }

@@ -77,7 +77,7 @@ func write(c *interp.Call) (interp.Value, error) {
 func shard(c *interp.Call, v interp.Value, stem string) (interp.Value, string) {
 	s, isSample := v.(*interp.Sample)
 	part, parts := c.Shard()
-	if !isSample || parts == 0 {
+	if !isSample || parts == 0 || stem == "" { // a device such as /dev/stdout has no stem
 		return v, stem
 	}
 	digits := max(4, len(fmt.Sprint(parts)))

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sklar-lang/sklar/dsl"
-	"github.com/sklar-lang/sklar/internal/parallel"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/interp"
 )
@@ -73,7 +72,7 @@ cell by cell, m["a", "b"] and m[1, 2] are a cell, and m[["a", "b"]] is a smaller
 			if err != nil {
 				return nil, c.Wrap("b", err)
 			}
-			return detached(c, func() (interp.Value, error) {
+			return interp.Detach(c.Context(), func() (interp.Value, error) {
 				var product mat.Dense
 				product.Mul(a.Values, b.Values)
 				return relabel(a, &product), nil
@@ -126,19 +125,6 @@ func onFiniteMatrix(f func(*table.Matrix) (interp.Value, error)) func(*interp.Ca
 				return nil, c.Errorf("m", "row %d of the matrix has a missing or infinite cell\nall must be finite", i+1)
 			}
 		}
-		return detached(c, func() (interp.Value, error) { return f(m) })
-	}
-}
-
-// detached returns on an interrupt from work that cannot be stopped, which runs on to its end unheard.
-func detached(c *interp.Call, work func() (interp.Value, error)) (interp.Value, error) {
-	var v interp.Value
-	done := make(chan error, 1)
-	go func() { done <- parallel.Catch(func() (err error) { v, err = work(); return err }) }()
-	select {
-	case err := <-done:
-		return v, err
-	case <-c.Context().Done():
-		return nil, c.Context().Err()
+		return interp.Detach(c.Context(), func() (interp.Value, error) { return f(m) })
 	}
 }

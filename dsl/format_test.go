@@ -1,0 +1,65 @@
+package dsl
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func formatText(t *testing.T, text string) string {
+	t.Helper()
+	source, err := NewSource("test", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	formatted, err := Format(source)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return formatted
+}
+
+func TestFormat(t *testing.T) {
+	for text, want := range map[string]string{
+		tidy(t):                                 tidy(t),
+		"":                                      "",
+		"\n\n x=f( a ,b=- 1 ) [ 1 ] . c\n\n\ny": "x = f(a, b = -1)[1].c\n\ny\n",
+		"nest m=f{g{a,b}\n\tc}  #note  ":        "nest m = f { g { a, b }\n    c } #note\n",
+		"vine v={\na,b~f\na,c|b~g#x\n}":         "vine v = {\n    a, b     ~ f\n    a, c | b ~ g #x\n}\n",
+		"r={ a:1 };1 .. 2 ^ 3;assert(x)":        "r = {a: 1}; 1..2^3; assert (x)\n",
+		"1 .a; 1. .. .5":                        "1 .a; 1. .. .5\n",
+	} {
+		if got := formatText(t, text); got != want {
+			t.Errorf("got\n%s\nwant\n%s", got, want)
+		}
+	}
+}
+
+func comments(text string) (found []string) {
+	source, _ := NewSource("test", []byte(text))
+	tokens, _ := scan(source)
+	for _, token := range tokens {
+		if token.Type == commentToken {
+			found = append(found, strings.TrimSpace(token.Value))
+		}
+	}
+	return found
+}
+
+func FuzzFormat(f *testing.F) {
+	for part := range strings.SplitSeq(tidy(f), "\n\n") {
+		f.Add(part)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if _, err := parseText(text); err != nil {
+			return
+		}
+		once := formatText(t, text)
+		if twice := formatText(t, once); twice != once {
+			t.Errorf("formatting again changes\n%s\nto\n%s", once, twice)
+		}
+		if treeOf(t, once) != treeOf(t, text) || !slices.Equal(comments(once), comments(text)) {
+			t.Errorf("formatting changes the meaning or the comments:\n%s", once)
+		}
+	})
+}
