@@ -123,8 +123,9 @@ func (r *reading) guessEncoding(ctx context.Context, in input, mayGuess bool) (e
 		}
 		offset += int64(len(piece))
 		if utf8.Valid(piece) {
-			line += lineBreaks(piece)
-			valid += len(piece) - utf8.RuneCount(piece)
+			if line += lineBreaks(piece); !isASCII(piece) {
+				valid += len(piece) - utf8.RuneCount(piece)
+			}
 			continue
 		}
 		for i, run := 0, 0; i < len(piece); {

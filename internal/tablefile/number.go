@@ -2,6 +2,7 @@ package tablefile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
 	"strconv"
 	"strings"
@@ -176,6 +177,11 @@ func ungroup(out, cell []byte, decimal byte) ([]byte, bool) {
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
 func isASCII(text []byte) bool {
+	for ; len(text) >= 8; text = text[8:] {
+		if binary.LittleEndian.Uint64(text)&0x8080808080808080 != 0 {
+			return false
+		}
+	}
 	for _, c := range text {
 		if c >= utf8.RuneSelf {
 			return false

@@ -5,9 +5,7 @@ import (
 	"compress/gzip"
 	"context"
 	"io"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sklar-lang/sklar/internal/table"
@@ -100,19 +98,6 @@ func appendRows(out []byte, chunk table.Chunk, cols []table.Col, separator byte)
 		out[len(out)-1] = '\n'
 	}
 	return out
-}
-
-// appendNumber writes the fewest digits that read back as v.
-func appendNumber(out []byte, v float64) []byte {
-	switch size := math.Abs(v); {
-	case size >= 1e-5 && size < 1e16, v == 0:
-		return strconv.AppendFloat(out, v, 'f', -1, 64)
-	case math.IsNaN(v):
-		return append(out, "NA"...)
-	case math.IsInf(v, 1):
-		return append(out, "Inf"...)
-	}
-	return strconv.AppendFloat(out, v, 'e', -1, 64)
 }
 
 func appendText(out []byte, text string, quote bool) []byte {
