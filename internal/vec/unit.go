@@ -119,6 +119,16 @@ func (u Unit) SetLogNegLog(x V) {
 	u.SetLogP(logP)
 }
 
+// SetPower sets u to base raised to a positive exponent.
+func (u Unit) SetPower(base Unit, exponent float64) {
+	logP := base.LogP().Scale(exponent)
+	if nearOne := base.LogP().Above(-1e-286); nearOne.Any() {
+		u.SetLogs(logP, nearOne.Choose(base.LogQ().Shift(Log(exponent)), logP.Log1mExp()))
+		return
+	}
+	u.SetLogP(logP)
+}
+
 // Below underflowingLog, a probability is kept by its logarithm alone.
 const underflowingLog = -660
 

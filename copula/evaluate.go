@@ -1,0 +1,195 @@
+package copula
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/suggest"
+	"github.com/sklar-lang/sklar/internal/table"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// Values is one number for each row of a table of points.
+type Values struct {
+	Values []float64
+	// Approximation is empty for exact values, and otherwise gives the method and its error.
+	Approximation string
+}
+
+// prepare asks the model's law for one of its functions.
+func prepare[F any](m Model, ask func(block.Law) (F, error)) (f F, err error) {
+	err = parallel.Catch(func() error {
+		law, err := m.Law()
+		if err == nil {
+			f, err = ask(law)
+		}
+		return err
+	})
+	return f, err
+}
+
+// coordinates takes the model's columns from the points, and checks that they lie in the unit cube: on its
+// boundary too if closed.
+func coordinates(m Model, points *Table, closed bool) ([][]float64, error) {
+	names, columns, err := table.Complete(points, m.Variables())
+	if err != nil {
+		return nil, err
+	}
+	for j, column := range columns {
+		for i, u := range column {
+			if u > 0 && u < 1 || closed && (u == 0 || u == 1) {
+				continue
+			}
+			strictly := map[bool]string{false: "strictly "}[closed]
+			return nil, fmt.Errorf("row %d has %s = %v, but a copula takes values %sbetween 0 and 1; ranks puts data on that scale",
+				i+1, names[j], u, strictly)
+		}
+	}
+	return columns, nil
+}
+
+// keep copies a block of results, and refuses one that is not a number.
+func keep(dst []float64, from int, values vec.V, what string) error {
+	for lane := range values.IsNaN().Lanes() {
+		return fmt.Errorf("the %s at row %d cannot be computed: the point is outside the model's support, or too far in its tails",
+			what, from+lane+1)
+	}
+	copy(dst[from:], values.Slice())
+	return nil
+}
+
+// LogPDF is the log density at each row of points, whose columns are matched to the variables by name.
+func LogPDF(ctx context.Context, m Model, points *Table) (Values, error) {
+	density, err := prepare(m, func(law block.Law) (block.Density, error) { return law.Density(ctx) })
+	if err != nil {
+		return Values{}, err
+	}
+	columns, err := coordinates(m, points, false)
+	if err != nil {
+		return Values{}, err
+	}
+	result := Values{make([]float64, points.Rows()), density.Approximation}
+	return result, block.Each(ctx, columns, func(from int, u []vec.Unit) error {
+		return keep(result.Values, from, density.LogPDF(u), "density")
+	})
+}
+
+// CDF is the distribution function at each row of points. Where a model has no formula for it, it is the share
+// of a large sample below the point, and says so.
+func CDF(ctx context.Context, m Model, points *Table) (Values, error) {
+	cdf, err := prepare(m, func(law block.Law) (block.CDF, error) { return law.CDF(ctx) })
+	if errors.Is(err, block.ErrNoFormula) {
+		cdf, err = simulatedCDF(ctx, m)
+	}
+	if err != nil {
+		return Values{}, err
+	}
+	columns, err := coordinates(m, points, true)
+	if err != nil {
+		return Values{}, err
+	}
+	values, errs := make([]float64, points.Rows()), make([]float64, points.Rows()+1)
+	err = block.Each(ctx, columns, func(from int, u []vec.Unit) error {
+		// With a coordinate at 0, or all but one at 1, every copula is the least coordinate.
+		value, belowOne := u[0].P().Const(1), u[0].P().Const(0)
+		for _, x := range u {
+			value.Set(value.Min(x.P()))
+			belowOne.Accumulate(1, x.Q().Neg().Floor().Neg())
+		}
+		if open := value.Above(0).And(belowOne.Above(1)); open.Any() {
+			for j := range u {
+				u[j] = u[j].Pick(open)
+			}
+			inner, standardError := cdf.At(u)
+			value.Put(open, inner)
+			if !standardError.IsZero() {
+				copy(errs[from:], standardError.Slice())
+			}
+		}
+		return keep(values, from, value, "cdf")
+	})
+	result := Values{Values: values}
+	if worst := slices.Max(errs); cdf.Approximation != "" && !math.IsNaN(worst) {
+		result.Approximation = fmt.Sprintf("approximate: %s, with a standard error of at most %.1g", cdf.Approximation, worst)
+	}
+	return result, err
+}
+
+// Rosenblatt maps each row of points to independent uniforms: each variable becomes its distribution function
+// given those before it in order. Without an order, the model takes one that suits it.
+func Rosenblatt(ctx context.Context, m Model, points *Table, order ...string) (*Table, error) {
+	return transform(ctx, m, points, order, false)
+}
+
+// InverseRosenblatt undoes Rosenblatt for the same order.
+func InverseRosenblatt(ctx context.Context, m Model, points *Table, order ...string) (*Table, error) {
+	return transform(ctx, m, points, order, true)
+}
+
+// ErrNoRosenblatt is the error of models that have no Rosenblatt transform.
+var ErrNoRosenblatt = errors.New("this model has no Rosenblatt transform in closed form; flat copulas and vines have one")
+
+func transform(ctx context.Context, m Model, points *Table, orderNames []string, inverse bool) (*Table, error) {
+	names := m.Variables()
+	order, err := permutation(names, orderNames)
+	if err != nil {
+		return nil, err
+	}
+	t, err := prepare(m, func(law block.Law) (block.Transform, error) { return law.Rosenblatt(ctx, order) })
+	if errors.Is(err, block.ErrNoFormula) {
+		err = ErrNoRosenblatt
+	}
+	if err != nil {
+		return nil, err
+	}
+	columns, err := coordinates(m, points, false)
+	if err != nil {
+		return nil, err
+	}
+	apply := t.Forward
+	if inverse {
+		apply = t.Inverse
+	}
+	result := make([][]float64, len(names))
+	for j := range result {
+		result[j] = make([]float64, points.Rows())
+	}
+	err = block.Each(ctx, columns, func(from int, u []vec.Unit) error {
+		out := u[0].Space().Units(len(u))
+		apply(out, u)
+		for j := range out {
+			if err := keep(result[j], from, out[j].P(), "transform"); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return table.New(names, result)
+}
+
+// permutation numbers the variables of an order, which lists each once or is empty.
+func permutation(variables, order []string) ([]int, error) {
+	var places []int
+	for _, name := range order {
+		place := slices.Index(variables, name)
+		if place < 0 {
+			return nil, fmt.Errorf("order has %q, which is no variable of the model; %s", name, suggest.Hint(name, variables))
+		}
+		if slices.Contains(places, place) {
+			return nil, fmt.Errorf("order has %q twice; list each variable once", name)
+		}
+		places = append(places, place)
+	}
+	if places != nil && len(places) < len(variables) {
+		return nil, fmt.Errorf("order has %d of the %d variables; list each once", len(places), len(variables))
+	}
+	return places, nil
+}

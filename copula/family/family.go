@@ -1,0 +1,182 @@
+// Package family has the parametric copula families, and the flat model that is one family over named variables.
+//
+//	crash, err := family.New("clayton", family.Number("tau", 0.7))
+//	model, err := crash.Over("x", "y")
+//
+// Catalog lists the families and their arguments.
+package family
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sklar-lang/sklar/internal/suggest"
+	"github.com/sklar-lang/sklar/internal/table"
+)
+
+// A Family is a copula family with a rotation and parameter values, some of which may be free: left to be
+// fitted. It never changes. The zero Family is independence.
+type Family struct {
+	of       *kind
+	values   []float64 // NaN where free
+	parts    []Family
+	corr     *table.Matrix
+	rotation int
+}
+
+// An Argument is a named value for New and With. Make one with Number, Matrix or Part.
+type Argument struct {
+	Name   string
+	Number float64
+	Matrix *table.Matrix
+	Family *Family
+}
+
+// Number is a numeric argument: a parameter, "tau", "spearman" or "rotate".
+func Number(name string, value float64) Argument { return Argument{Name: name, Number: value} }
+
+// Matrix is a matrix argument, such as "corr". If it has names, they are matched to the model's variables.
+func Matrix(name string, m *table.Matrix) Argument { return Argument{Name: name, Matrix: m} }
+
+// Part is an argument that is itself a family, such as the base of an outer power.
+func Part(name string, f Family) Argument { return Argument{Name: name, Family: &f} }
+
+func (a Argument) valueType() string {
+	switch {
+	case a.Matrix != nil:
+		return "matrix"
+	case a.Family != nil:
+		return "family"
+	}
+	return "number"
+}
+
+// An ArgumentError is an error that one argument causes.
+type ArgumentError struct {
+	Argument string
+	Err      error
+}
+
+func (e *ArgumentError) Error() string { return e.Err.Error() }
+func (e *ArgumentError) Unwrap() error { return e.Err }
+
+func argumentError(name, format string, args ...any) error {
+	return &ArgumentError{name, fmt.Errorf(format, args...)}
+}
+
+// New makes the named family. Parameters left out are free.
+func New(name string, arguments ...Argument) (Family, error) {
+	names := make([]string, len(kinds))
+	for i, k := range kinds {
+		if names[i] = k.name; k.name == name {
+			return k.family().With(arguments...)
+		}
+	}
+	return Family{}, fmt.Errorf("there is no family %q; %s", name, suggest.Hint(name, names))
+}
+
+// Must is for families written into a program: it panics on an error.
+func Must(f Family, err error) Family {
+	if err != nil {
+		panic(err)
+	}
+	return f
+}
+
+func (k *kind) family() Family {
+	return Family{of: k, values: slices.Repeat([]float64{math.NaN()}, len(k.parameters)), parts: make([]Family, len(k.parts))}
+}
+
+func (f Family) kind() *kind {
+	if f.of == nil {
+		return independenceKind
+	}
+	return f.of
+}
+
+// Name is the family's name, as New takes it.
+func (f Family) Name() string { return f.kind().name }
+
+// Info describes the family.
+func (f Family) Info() Info { return f.kind().info() }
+
+// Rotation is 0, 90, 180 or 270.
+func (f Family) Rotation() int { return f.rotation }
+
+// Correlation is the matrix given as corr, or nil.
+func (f Family) Correlation() *table.Matrix { return f.corr }
+
+// A Parameter is a numeric parameter of a family.
+type Parameter struct {
+	// Name is as With takes it. That of a part is prefixed, as in "base.theta".
+	Name string
+	// Value is NaN if Free.
+	Value float64
+	Free  bool
+	Range Range
+}
+
+// Parameters lists the numeric parameters with their ranges in dim dimensions: those of any parts, then the
+// family's own. A family that has corr does not list rho.
+func (f Family) Parameters(dim int) []Parameter {
+	k := f.kind()
+	var all []Parameter
+	for i, part := range f.parts {
+		for _, p := range part.Parameters(dim) {
+			p.Name = k.parts[i] + "." + p.Name
+			all = append(all, p)
+		}
+	}
+	for i, p := range k.parameters {
+		if i == k.dependence && f.corr != nil {
+			continue
+		}
+		if i == k.dependence && dim > 2 && k.lowest != nil {
+			p.bounds.Low, p.bounds.LowOpen = k.lowest(dim), k.correlated
+		}
+		all = append(all, Parameter{p.name, f.values[i], math.IsNaN(f.values[i]), p.bounds})
+	}
+	return all
+}
+
+// Arguments lists what New needs to make f again, bit for bit.
+func (f Family) Arguments() []Argument {
+	var all []Argument
+	for i, part := range f.parts {
+		all = append(all, Part(f.of.parts[i], part))
+	}
+	if f.corr != nil {
+		all = append(all, Matrix("corr", f.corr))
+	}
+	for i, value := range f.values {
+		if !math.IsNaN(value) {
+			all = append(all, Number(f.of.parameters[i].name, value))
+		}
+	}
+	if f.rotation != 0 {
+		all = append(all, Number("rotate", float64(f.rotation)))
+	}
+	return all
+}
+
+// String shows the family as a script would give it, with numbers to six digits and a matrix by its size.
+func (f Family) String() string {
+	var shown []string
+	for _, a := range f.Arguments() {
+		text := strconv.FormatFloat(a.Number, 'g', 6, 64)
+		switch {
+		case a.Matrix != nil:
+			text = fmt.Sprintf("<%[1]d x %[1]d>", a.Matrix.Values.RawMatrix().Rows)
+		case a.Family != nil:
+			text = a.Family.String()
+		}
+		shown = append(shown, a.Name+" = "+text)
+	}
+	if shown == nil {
+		return f.Name()
+	}
+	return f.Name() + "(" + strings.Join(shown, ", ") + ")"
+}

@@ -1,0 +1,150 @@
+package family
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sklar-lang/sklar/internal/archimedean"
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/pair"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+func (f Family) firstFree() string {
+	for _, p := range f.Parameters(2) {
+		if p.Free {
+			return p.Name
+		}
+	}
+	return ""
+}
+
+func (f Family) complete() error {
+	if free := f.firstFree(); free != "" {
+		return fmt.Errorf("the parameter %s of %v is free; give it a value, or fit the model to data first", free, f)
+	}
+	return nil
+}
+
+// Check reports whether the family, with the parameters that it has, is a copula in dim dimensions.
+func (f Family) Check(dim int) error {
+	k := f.kind()
+	if f.corr != nil && f.corr.Values.RawMatrix().Rows != dim {
+		return fmt.Errorf("%v cannot join %d variables; corr needs one row a variable", f, dim)
+	}
+	switch {
+	case dim <= 2:
+		return nil
+	case k.generator == nil && k.law == nil:
+		return fmt.Errorf("%s joins two variables, not %d; use it on the edges of a vine", k.name, dim)
+	case f.rotation%180 != 0:
+		return fmt.Errorf("%v joins two variables, not %d; beyond two, only rotate = 180 has a meaning", f, dim)
+	}
+	for _, p := range f.Parameters(dim) {
+		if !p.Free && !p.Range.Contains(p.Value) {
+			return fmt.Errorf("%v is no copula over %d variables; they allow %s", f, dim, p.Range.describe(p.Name))
+		}
+	}
+	return nil
+}
+
+// Pair is the family's bivariate formulas. Like Generator and Law, it serves the other packages of this
+// module, and its result is no part of the public interface.
+func (f Family) Pair() (block.Pair, error) {
+	if err := f.ready(2); err != nil {
+		return nil, err
+	}
+	return pair.Rotate(f.kind().pair(f), f.rotation), nil
+}
+
+func (f Family) ready(dim int) error {
+	if err := f.Check(dim); err != nil {
+		return err
+	}
+	return f.complete()
+}
+
+// Generator is the generator of an unrotated Archimedean family in dim dimensions.
+func (f Family) Generator(dim int) (block.Generator, error) {
+	if f.kind().generator == nil || f.rotation != 0 {
+		return nil, fmt.Errorf("%v is not Archimedean", f)
+	}
+	if err := f.ready(dim); err != nil {
+		return nil, err
+	}
+	return f.kind().generator(f), nil
+}
+
+// Law is the family's formulas in dim dimensions.
+func (f Family) Law(dim int) (block.Law, error) {
+	if err := f.ready(dim); err != nil {
+		return nil, err
+	}
+	k := f.kind()
+	switch {
+	case k.law != nil && f.rotation%180 == 0:
+		return k.law(f, dim) // these families are their own survival copulas
+	case dim == 2 && (k.generator == nil || f.rotation%180 != 0):
+		return pair.Law{Pair: pair.Rotate(k.pair(f), f.rotation)}, nil
+	}
+	var law block.Law = archimedean.Law{Generator: k.generator(f), Variables: dim, Pair: k.pair(f)}
+	if f.rotation == 180 {
+		law = survival{law}
+	}
+	if dim == 2 {
+		law = twoVariables{pair.Law{Pair: law.Margin(0, 1)}, law}
+	}
+	return law, nil
+}
+
+// twoVariables evaluates by the bivariate closed forms, and samples as in any dimension where that is faster.
+type twoVariables struct {
+	pair.Law
+	general block.Law
+}
+
+func (l twoVariables) Sampler(ctx context.Context, request block.Request) (block.Sampler, error) {
+	sampler, err := l.general.Sampler(ctx, request)
+	if sampler.Method == "conditional" || sampler.Method == "radial" && request.Method == "" {
+		return l.Law.Sampler(ctx, request)
+	}
+	return sampler, err
+}
+
+// survival is the law of 1 − U.
+type survival struct{ block.Law }
+
+func flipped(u []vec.Unit) []vec.Unit {
+	flips := u[0].Space().UnitList(len(u))
+	for j := range u {
+		flips[j] = u[j].Flip()
+	}
+	return flips
+}
+
+func (l survival) Sampler(ctx context.Context, request block.Request) (block.Sampler, error) {
+	sampler, err := l.Law.Sampler(ctx, request)
+	draw := sampler.Draw
+	sampler.Draw = func(s *vec.Stream, out []vec.Unit) { draw(s, flipped(out)) }
+	return sampler, err
+}
+
+func (l survival) Density(ctx context.Context) (block.Density, error) {
+	density, err := l.Law.Density(ctx)
+	logPDF := density.LogPDF
+	density.LogPDF = func(u []vec.Unit) vec.V { return logPDF(flipped(u)) }
+	return density, err
+}
+
+func (survival) CDF(context.Context) (block.CDF, error) { return block.CDF{}, block.ErrNoFormula }
+
+func (l survival) Rosenblatt(ctx context.Context, order []int) (block.Transform, error) {
+	t, err := l.Law.Rosenblatt(ctx, order)
+	return block.Transform{
+		Order:   t.Order,
+		Forward: func(out, in []vec.Unit) { t.Forward(flipped(out), flipped(in)) },
+		Inverse: func(out, in []vec.Unit) { t.Inverse(flipped(out), flipped(in)) },
+	}, err
+}
+
+func (l survival) Margin(i, j int) block.Pair { return pair.Rotate(l.Law.Margin(i, j), 180) }

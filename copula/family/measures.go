@@ -1,0 +1,133 @@
+package family
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/pair"
+	"github.com/sklar-lang/sklar/internal/special"
+)
+
+// Tau is Kendall's τ between any two variables.
+func (f Family) Tau() (float64, error) { return f.measure(pair.Tau) }
+
+// Spearman is Spearman's ρ between any two variables.
+func (f Family) Spearman() (float64, error) { return f.measure(pair.Spearman) }
+
+// Tail gives the coefficients of tail dependence at (0, 0) and (1, 1).
+func (f Family) Tail() (lower, upper float64, err error) {
+	p, err := f.Pair()
+	if err != nil {
+		return 0, 0, err
+	}
+	corners := p.Tails()
+	return corners[0][0], corners[1][1], nil
+}
+
+func (f Family) measure(of func(block.Pair) float64) (float64, error) {
+	p, err := f.Pair()
+	if err != nil {
+		return 0, err
+	}
+	return of(p) + 0, nil
+}
+
+// farthest stands in for an infinite end of a range. Every family is at its limit there, to nine digits.
+const farthest = 1e12
+
+// calibrate finds the value of parameter i at which the named rank correlation has the wanted value.
+func (f Family) calibrate(i int, name string, wanted float64) (float64, error) {
+	k, of := f.of, pair.Tau
+	if name == "spearman" {
+		of = pair.Spearman
+	}
+	bounds := k.parameters[i].bounds
+	if name == "tau" && k.fromTau != nil && math.Abs(wanted) <= 1 {
+		unrotated := wanted
+		if f.rotation%180 != 0 {
+			unrotated = 0 - wanted
+		}
+		if value := k.fromTau(unrotated); bounds.Contains(value) {
+			return value, nil
+		}
+	}
+	f.values = slices.Clone(f.values)
+	low, high := bounds.ends()
+	f.values[i] = low
+	if free := f.firstFree(); free != "" && (name != "tau" || k.fromTau == nil) {
+		return 0, argumentError(name, "%s of %s depends on %s too; give %[3]s, or give %s in place of %[1]s", name, k.name, free, k.parameters[i].name)
+	}
+	for j, value := range f.values {
+		if math.IsNaN(value) {
+			f.values[j] = 1 // τ does not depend on it, and is needed only for the error below
+		}
+	}
+	at := func(value float64) float64 {
+		f.values[i] = value
+		return of(pair.Rotate(k.pair(f), f.rotation))
+	}
+	value, found := solveMonotone(func(value float64) float64 { return at(value) - wanted }, low, high)
+	// Only a closed end of the range gives perfect dependence; elsewhere it is reached by rounding.
+	if found && (math.Abs(wanted) < 1 || value == bounds.Low || value == bounds.High) {
+		return value, nil
+	}
+	round := func(x float64) float64 { return math.Round(x*1e6)/1e6 + 0 }
+	reach := Range{round(at(low)), round(at(high)), bounds.LowOpen, bounds.HighOpen}
+	if reach.Low > reach.High {
+		reach = Range{reach.High, reach.Low, reach.HighOpen, reach.LowOpen}
+	}
+	remedy := ""
+	if reach.Contains(-wanted) && math.Abs(wanted) < 1 {
+		remedy = "; a quarter turn, with rotate, changes the sign"
+	}
+	return 0, argumentError(name, "%s cannot have %s = %v; it reaches %s%s", k.name, name, wanted, reach.describe(name), remedy)
+}
+
+// ends gives the least and the greatest value to try.
+func (r Range) ends() (low, high float64) {
+	low, high = max(r.Low, -farthest), min(r.High, farthest)
+	if r.LowOpen && low == r.Low {
+		low = math.Nextafter(low, high)
+		if r.Low == 0 {
+			low = 1 / farthest
+		}
+	}
+	if r.HighOpen && high == r.High {
+		high = math.Nextafter(high, low)
+	}
+	return low, high
+}
+
+// solveMonotone brackets the zero of f among moderate values first, since quadrature is at its best there.
+func solveMonotone(f func(float64) float64, low, high float64) (root float64, found bool) {
+	a := min(max(0, low), high)
+	if a != 0 {
+		a = min(max(1, low), high)
+	}
+	fa := f(a)
+	if math.Abs(fa) < 1e-15 {
+		return a, true
+	}
+	for _, end := range []float64{high, low} {
+		from, fFrom := a, fa
+		for step := 1.0; from != end; step *= 4 {
+			to := min(from+step, end)
+			if end < a {
+				to = max(from-step, end)
+			}
+			fTo := f(to)
+			if math.Abs(fTo) < 1e-15 {
+				return to, true
+			}
+			if fTo*fFrom < 0 {
+				return special.Root(f, from, to, fFrom, fTo, 0), true
+			}
+			if !(math.Abs(fTo) <= math.Abs(fFrom)+1e-9) {
+				break
+			}
+			from, fFrom = to, fTo
+		}
+	}
+	return 0, false
+}

@@ -1,0 +1,60 @@
+package family
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/suggest"
+	"github.com/sklar-lang/sklar/internal/table"
+)
+
+// A Model is one family over named variables. It is a copula.Model.
+type Model struct {
+	family    Family
+	variables []string
+}
+
+// Over puts the family on variables.
+func (f Family) Over(variables ...string) (*Model, error) {
+	if err := block.CheckVariables(variables); err != nil {
+		return nil, err
+	}
+	if f.corr != nil && f.corr.Names != nil {
+		corr, err := arrange(f.corr, variables)
+		if err != nil {
+			return nil, err
+		}
+		f.corr = corr
+	}
+	if err := f.Check(len(variables)); err != nil {
+		return nil, err
+	}
+	return &Model{f, slices.Clone(variables)}, nil
+}
+
+// arrange takes the rows and columns of the variables from a labelled matrix, in their order.
+func arrange(m *table.Matrix, variables []string) (*table.Matrix, error) {
+	places := make([]int, len(variables))
+	for i, name := range variables {
+		if places[i] = slices.Index(m.Names, name); places[i] < 0 {
+			return nil, fmt.Errorf("corr has no row for the variable %q; %s", name, suggest.Hint(name, m.Names))
+		}
+	}
+	arranged := table.NewMatrix(slices.Clone(variables))
+	for i := range places {
+		for j := range i {
+			arranged.SetPair(i, j, m.Values.At(places[i], places[j]))
+		}
+	}
+	return arranged, nil
+}
+
+// Family is the model's family. A labelled correlation matrix is in the order of the variables.
+func (m *Model) Family() Family { return m.family }
+
+// Variables lists the variables in order.
+func (m *Model) Variables() []string { return slices.Clone(m.variables) }
+
+// Law serves the other packages of this module.
+func (m *Model) Law() (block.Law, error) { return m.family.Law(len(m.variables)) }

@@ -1,0 +1,71 @@
+// Package archimedean derives from a generator alone its copula's density, conditional laws, Kendall function,
+// level sets and samplers, in any dimension.
+package archimedean
+
+import (
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/special"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// Term is log(tᵏ |ψ⁽ᵏ⁾(t)| / k!).
+func Term(g block.Generator, k int, logT vec.V) vec.V {
+	mark := logT.Space().Mark()
+	dst := logT.Space().List(1)
+	g.Terms(dst, k, logT)
+	return dst[0].Keep(mark)
+}
+
+// LogDerivative is log |ψ⁽ᵏ⁾(t)|.
+func LogDerivative(g block.Generator, k int, logT vec.V) vec.V {
+	return Term(g, k, logT).Add(logT.Affine(-float64(k), special.LogFactorial(k)))
+}
+
+// Tau is Kendall's τ of the generator's copula: 1 + 4∫φ/φ′.
+func Tau(g block.Generator) float64 {
+	return 1 - float64(4*special.Integrate(new(vec.Space), func(u vec.Unit) vec.V {
+		return g.LogPhi(u).Sub(g.LogSlope(u)).Exp()
+	}))
+}
+
+// LogKendall is the logarithm of K(z) = P(C(U) ≤ z) in dim dimensions, and of its density, at z = ψ(t). Near
+// z = 1 it has absolute, not relative, accuracy.
+func LogKendall(g block.Generator, dim int, logT vec.V) (logK, logDensity vec.V) {
+	space := logT.Space()
+	logK, logDensity = space.New(logT.Len()), space.New(logT.Len())
+	defer space.Release(space.Mark())
+	terms := space.List(dim + 1)
+	g.Terms(terms, 0, logT)
+	logK.Set(vec.LogSumExp(terms[:dim]).AtMost(0))
+	logDensity.Set(terms[dim].Sub(terms[1]).Shift(vec.Log(float64(dim))))
+	return logK, logDensity
+}
+
+// KendallQuantile sets out to the z with K(z) = w, by Newton's method.
+func KendallQuantile(g block.Generator, dim int, out, w vec.Unit) {
+	defer w.Space().Release(w.Space().Mark())
+	// K(z) ≥ z bounds the root above. A root below the other bound is 0 for every purpose.
+	high := w.Logit()
+	low := w.LogP().Affine(20, -2000-20*float64(dim))
+	out.SetLogit(vec.Solve(low, high, high, func(x vec.V) (value, slope vec.V) {
+		out.SetLogit(x)
+		logK, logDensity := LogKendall(g, dim, g.LogPhi(out))
+		return logK.Sub(w.LogP()), logDensity.Sub(logK).Add(out.LogP()).Add(out.LogQ()).Exp()
+	}))
+}
+
+// LevelSet draws points of the level set C(u) = ψ(t), one a lane: t is split uniformly over the simplex
+// (McNeil and Nešlehová 2009).
+func LevelSet(g block.Generator, s *vec.Stream, logT vec.V, out []vec.Unit) {
+	space := s.Space()
+	defer space.Release(space.Mark())
+	shares, total := space.List(len(out)), logT.Const(0)
+	for j := range shares {
+		shares[j] = s.Exponential(logT.Len())
+		total.Accumulate(1, shares[j])
+	}
+	scale := newScaler(g, logT.Sub(total.Log()))
+	for j, share := range shares {
+		scale.psi(out[j], share)
+	}
+}

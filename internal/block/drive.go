@@ -1,0 +1,51 @@
+package block
+
+import (
+	"context"
+	"sync"
+
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+var spaces = sync.Pool{New: func() any { return new(vec.Space) }}
+
+// Run lends f a warm Space that watches ctx, and returns the error that f returns or aborts with.
+func Run(ctx context.Context, f func(space *vec.Space) error) error {
+	space := spaces.Get().(*vec.Space)
+	space.Context = ctx
+	err := parallel.Catch(func() error { return f(space) })
+	space.Context = nil
+	space.Release(vec.Mark{})
+	spaces.Put(space)
+	return err
+}
+
+// Count is the number of blocks that hold so many rows.
+func Count(rows int) int { return (rows + vec.Block - 1) / vec.Block }
+
+// Each calls f, in parallel, on each block of the columns of probabilities, which starts at row from.
+func Each(ctx context.Context, columns [][]float64, f func(from int, u []vec.Unit) error) error {
+	rows := len(columns[0])
+	return parallel.For(ctx, Count(rows), func(_, b int) error {
+		return Run(ctx, func(space *vec.Space) error {
+			from := b * vec.Block
+			u := space.UnitList(len(columns))
+			for j, column := range columns {
+				u[j] = space.UnitFrom(column[from:min(from+vec.Block, rows)])
+			}
+			return f(from, u)
+		})
+	})
+}
+
+// Inversion samples by passing independent uniforms through the inverse of a Rosenblatt transform.
+func Inversion(t Transform) Sampler {
+	return Sampler{Method: "conditional", Draw: func(s *vec.Stream, out []vec.Unit) {
+		w := s.Space().UnitList(len(out))
+		for _, j := range t.Order {
+			w[j] = s.Unit(vec.Block)
+		}
+		t.Inverse(out, w)
+	}}
+}

@@ -1,0 +1,44 @@
+package special
+
+import (
+	"math"
+
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// UnitRule is the tanh-sinh rule on (0, 1) with 2·half + 1 nodes, at most vec.Block. It works on the vector
+// path and keeps 1 − u at its nodes, so integrands may be singular at both ends.
+func UnitRule(space *vec.Space, half int) (nodes vec.Unit, weights vec.V) {
+	const reach = 3.25 // the outermost nodes are 3e-18 from the ends
+	step := reach / float64(half)
+	t := space.New(2*half + 1)
+	for i := range t.Slice() {
+		t.Slice()[i] = float64(i-half) * step
+	}
+	sinh := t.Sinh()
+	nodes = space.Unit()
+	nodes.SetLogit(sinh.Scale(math.Pi))
+	return nodes, sinh.MulShift(sinh, 1).Sqrt().Mul(nodes.P()).Mul(nodes.Q()).Scale(math.Pi * step)
+}
+
+// Integrate is the integral of f over (0, 1).
+func Integrate(space *vec.Space, f func(u vec.Unit) vec.V) float64 {
+	defer space.Release(space.Mark())
+	u, weights := UnitRule(space, 255)
+	return f(u).Mul(weights).Sum()
+}
+
+// IntegrateSquare is the integral of f over the unit square. Its rule is finer in v than in u.
+func IntegrateSquare(space *vec.Space, f func(u, v vec.Unit) vec.V) float64 {
+	defer space.Release(space.Mark())
+	outer, outerWeights := UnitRule(space, 60)
+	v, weights := UnitRule(space, 127)
+	u, sum := space.Unit(), 0.0
+	for i, weight := range outerWeights.Slice() {
+		mark := space.Mark()
+		u.SetPQ(weights.Const(outer.P().Slice()[i]), weights.Const(outer.Q().Slice()[i]))
+		sum = math.FMA(weight, f(u, v).Mul(weights).Sum(), sum)
+		space.Release(mark)
+	}
+	return sum
+}
