@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -27,7 +28,7 @@ func (s Span) Errorf(format string, args ...any) *Error {
 }
 
 // Wrap places err at s, unless it is nil or has a place already. Its message is split as by Errorf or, if it is
-// one line in the form "cause: remedy", at that colon.
+// one line in the form "cause: remedy" or "cause; remedy", at that sign.
 func (s Span) Wrap(err error) error {
 	var placed *Error
 	if err == nil || errors.As(err, &placed) && placed.Source != nil {
@@ -41,7 +42,8 @@ func (s Span) Wrap(err error) error {
 	return placed
 }
 
-// splitRemedy cuts at the last colon outside quotes and brackets, if a sentence and no mere label comes before it.
+// splitRemedy looks outside quotes and brackets, up to the first semicolon. It cuts at the last colon there if a
+// sentence and no mere label comes before it, and otherwise at the semicolon.
 func splitRemedy(message string) (cause, remedy string) {
 	cut, depth, quoted := 0, 0, false
 	for i, r := range message {
@@ -53,11 +55,15 @@ func splitRemedy(message string) (cause, remedy string) {
 			depth++
 		case strings.ContainsRune(")]}", r):
 			depth--
-		case depth == 0 && strings.HasPrefix(message[i:], ": "):
+		case depth > 0:
+		case strings.HasPrefix(message[i:], ": ") && strings.Count(message[:i], " ") >= 3:
 			cut = i
+		case strings.HasPrefix(message[i:], "; "):
+			cut = cmp.Or(cut, i)
+			return message[:cut], message[cut+2:]
 		}
 	}
-	if strings.Count(message[:cut], " ") < 3 {
+	if cut == 0 {
 		return message, ""
 	}
 	return message[:cut], message[cut+2:]

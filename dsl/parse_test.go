@@ -154,6 +154,7 @@ func TestWrapSplitsCauseFromRemedy(t *testing.T) {
 	for message, want := range map[string]string{
 		"no such column here: did you mean \"a: b\"?": `did you mean "a: b"?`,
 		"a.csv: line 3 is short: mend it":             "mend it",
+		"line 3: short; mend it; now":                 "mend it; now",
 		"line 3: short":                               "",
 		"first: of two\nsecond":                       "second",
 	} {

@@ -1,13 +1,128 @@
 package interp
 
-import "github.com/sklar-lang/sklar/dsl"
+import (
+	"strings"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/dsl"
+)
 
 func (r *run) declare(d *dsl.Declaration) Value {
-	if d.Kind == "joint" {
+	var m copula.Model
+	switch {
+	case d.Kind == "joint":
 		v, err := r.library.Joint(r.bareCall(d.Span), d)
 		raise(d.Wrap(err))
 		return v
+	case d.Kind == "family":
+		return Family{r.family(d.Head)}
+	case d.Members == nil:
+		m = r.existing(d)
+	case d.Kind == "copula":
+		m = r.flat(d)
+	default:
+		fail(d.Span, "this build of sklar has no %s models", d.Kind)
 	}
-	fail(d.Span, "this build of sklar has no models")
-	return nil
+	return &Model{strings.Clone(d.Name.Name), m}
+}
+
+func (r *run) family(expr dsl.Expr) family.Family {
+	f, err := AsFamily(r.eval(expr))
+	if err != nil {
+		fail(expr.Where(), "this %w", err)
+	}
+	return f
+}
+
+// existing is a declaration without braces, such as vine v = cvine(…).
+func (r *run) existing(d *dsl.Declaration) copula.Model {
+	v := r.eval(d.Head)
+	if f, ok := v.(Family); ok && d.Kind == "copula" && f.Correlation() != nil {
+		m, err := f.Model()
+		raise(d.Head.Where().Wrap(err))
+		return m.Copula
+	}
+	m, ok := v.(Modeler)
+	if !ok {
+		fail(d.Head.Where(), "%s is not yet a model\nthe declaration is written as: %s", Describe(v), keywords[d.Kind].Signature)
+	}
+	if keyword := keywordOf(m.AsModel().Copula); keyword != d.Kind {
+		fail(d.Head.Where(), "this is %s\ndeclare it with %s, or with a plain %s = …", Describe(m.AsModel()), keyword, d.Name.Name)
+	}
+	return m.AsModel().Copula
+}
+
+// A roster is the variables of a declaration, in order of first appearance.
+type roster struct {
+	names []string
+	seen  map[string]bool
+}
+
+// mention adds a name if it is new, and gives a copy that does not keep the script's text alive.
+func (v *roster) mention(at dsl.Span, name string) string {
+	name = strings.Clone(name)
+	if name == "" {
+		fail(at, "a variable has an empty name\ngive it one")
+	}
+	if v.seen == nil {
+		v.seen = map[string]bool{}
+	}
+	if !v.seen[name] {
+		v.names, v.seen[name] = append(v.names, name), true
+	}
+	if len(v.names) > dsl.MaxVariables {
+		fail(at, "the model has more than %d variables, the limit\nsplit it into independent parts", dsl.MaxVariables)
+	}
+	return name
+}
+
+// add is mention for the models in which a variable has one place.
+func (v *roster) add(at dsl.Span, name string) string {
+	if v.seen[name] {
+		fail(at, "the variable %s appears twice\na variable has one place in a model; models that share one make a vine", dsl.QuoteName(name))
+	}
+	return v.mention(at, name)
+}
+
+// used evaluates use, to a model or else to names.
+func (r *run) used(use *dsl.Use) (m copula.Model, names []string) {
+	v := r.eval(use.Value)
+	if modeler, ok := v.(Modeler); ok {
+		return modeler.AsModel().Copula, nil
+	}
+	names, err := AsStrings(v)
+	if err != nil {
+		remedy := "for a table's columns, write use columns(data)"
+		if _, bare := v.(Family); bare {
+			remedy = "a family needs variables of its own: " + use.Value.Where().Text() + " { a, b }"
+		}
+		fail(use.Value.Where(), "use needs a model or a list of names, not %s\n%s", Describe(v), remedy)
+	}
+	return nil, names
+}
+
+func (r *run) flat(d *dsl.Declaration) copula.Model {
+	const remedy = "a copula is one family over variables; groups belong in a nest or a kendall model"
+	f := r.family(d.Head)
+	var variables roster
+	for _, member := range d.Members {
+		switch member := member.(type) {
+		case *dsl.Variable:
+			variables.add(member.Span, member.Name)
+		case *dsl.Use:
+			m, names := r.used(member)
+			if m != nil {
+				fail(member.Span, "a copula cannot hold a model\n%s\nfor its variables alone, write use %s.variables", remedy, member.Value.Where().Text())
+			}
+			for _, name := range names {
+				variables.add(member.Span, name)
+			}
+		default:
+			fail(member.Where(), "a copula cannot hold a group\n%s", remedy)
+		}
+	}
+	m, err := Detach(r.ctx, func() (*family.Model, error) { return over(f, variables.names) })
+	raise(d.Head.Where().Wrap(err))
+	return m
 }

@@ -194,9 +194,11 @@ func parts(ctx context.Context, v Value) (Value, error) {
 			list = append(list, String(name), part)
 		}
 		return list, nil
+	case Modeler:
+		return List{String(v.AsModel().Named("").Source())}, nil
 	case *Function:
 		return String(v.Signature), nil
 	}
 	text, err := JSON(ctx, v)
-	return String(text), err
+	return List{String(text)}, err
 }

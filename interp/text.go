@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -58,7 +59,23 @@ func (l List) String() string {
 	return items("[", "]", len(l), shownItems, func(i int) string { return quoted(l[i]) })
 }
 
+// String gives each field lines of its own if one is a matrix or a table.
 func (r Record) String() string {
+	if len(r.Names) <= headRows && slices.ContainsFunc(r.Values, func(v Value) bool { return shape(v) >= matrixShape }) {
+		var parts []string
+		for i, name := range r.Names {
+			if shape(r.Values[i]) >= matrixShape {
+				parts = append(parts, dsl.QuoteName(name)+":\n"+r.Values[i].String())
+			} else {
+				parts = append(parts, dsl.QuoteName(name)+": "+quoted(r.Values[i]))
+			}
+		}
+		return strings.Join(parts, "\n")
+	}
+	return r.oneLine()
+}
+
+func (r Record) oneLine() string {
 	return items("{", "}", len(r.Names), shownItems, func(i int) string { return dsl.QuoteName(r.Names[i]) + ": " + quoted(r.Values[i]) })
 }
 
@@ -91,6 +108,8 @@ func quoted(v Value) string {
 	switch v := v.(type) {
 	case String:
 		return dsl.Quote(clip(string(v), shownBytes))
+	case Record:
+		return v.oneLine()
 	case Table:
 		return "<table of " + countRows(int64(v.Rows())) + ">"
 	}

@@ -57,7 +57,7 @@ func init() {
 		Run:     unique,
 	}, &interp.Function{
 		Signature: "names(x)", Topic: topicLists,
-		Help:    "Lists the fields of a record or a fit, the columns of a table, or the variables of a matrix or a model.",
+		Help:    "Lists the fields of a record, a family, a model or a fit, the columns of a table, or the labels of a matrix.",
 		Example: "names({a: 1, b: 2})",
 		Run: func(c *interp.Call) (interp.Value, error) {
 			return interp.Strings(interp.Arg[interp.Fielder](c, "x", "a record, a table, a matrix or a model").Fields()), nil

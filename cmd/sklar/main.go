@@ -18,6 +18,7 @@ import (
 
 	"github.com/sklar-lang/sklar/dsl"
 	"github.com/sklar-lang/sklar/internal/suggest"
+	"github.com/sklar-lang/sklar/internal/vec"
 )
 
 const (
@@ -58,6 +59,10 @@ func execute(term *terminal, args []string) int {
 		run = c.run
 	} else if name != "" {
 		fmt.Fprintf(term.err, "sklar: there is no command %q\n  %s\n", name, suggest.Hint(name, slices.Sorted(maps.Keys(commands))))
+		return exitUsage
+	}
+	if err := vec.EnvironmentError(); err != nil {
+		fmt.Fprintln(term.err, "sklar: SKLAR_SIMD:", err)
 		return exitUsage
 	}
 	var wrong usageError

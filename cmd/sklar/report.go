@@ -9,8 +9,6 @@ import (
 	"github.com/sklar-lang/sklar/kernel"
 )
 
-func init() { runDocument = runNotebookOrReport }
-
 func isNotebook(path string) bool { return strings.EqualFold(filepath.Ext(path), ".ipynb") }
 
 func runNotebookOrReport(term *terminal, flags *runFlags, path string) error {

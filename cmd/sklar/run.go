@@ -145,9 +145,6 @@ func (f *runFlags) paths() ([]string, error) {
 	return f.Args(), nil
 }
 
-// runDocument, if another file sets it, takes the runs that make a report or read a notebook.
-var runDocument func(term *terminal, flags *runFlags, path string) error
-
 func runCommand(term *terminal, args []string) error {
 	flags := newRunFlags("run")
 	if err := term.parseFlags(flags.FlagSet, args); err != nil {
@@ -160,11 +157,8 @@ func runCommand(term *terminal, args []string) error {
 	if len(paths) > 1 {
 		return usagef("run takes one script, not %d; values go in with --set name=value", len(paths))
 	}
-	if flags.Changed("html") || strings.HasSuffix(strings.ToLower(paths[0]), ".ipynb") {
-		if runDocument == nil {
-			return usagef("this build of sklar has no reports or notebooks")
-		}
-		return runDocument(term, flags, paths[0])
+	if flags.Changed("html") || isNotebook(paths[0]) {
+		return runNotebookOrReport(term, flags, paths[0])
 	}
 	return runScript(term, flags, paths[0])
 }

@@ -1,0 +1,102 @@
+package interp
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
+)
+
+// Model is a copula over named variables.
+type Model struct {
+	// Name is what it was declared as, and what its source declares. It is empty for a model that a function made.
+	Name   string
+	Copula copula.Model
+}
+
+// A Modeler can be used wherever a model can, as a fit can.
+type Modeler interface {
+	Value
+	AsModel() *Model
+}
+
+// AsModel implements Modeler.
+func (m *Model) AsModel() *Model { return m }
+
+// Named is the same model under another name.
+func (m *Model) Named(name string) *Model { return &Model{name, m.Copula} }
+
+// Kind implements Value.
+func (m *Model) Kind() string {
+	if keyword := keywordOf(m.Copula); keyword != "kendall" {
+		return keyword
+	}
+	return "kendall model"
+}
+
+// String is the model's source, cut short if it is very long.
+func (m *Model) String() string {
+	text := m.Source()
+	if len(text) <= shownBytes {
+		return text
+	}
+	return fmt.Sprintf("%s\n# … %d more lines; source() and write() give them all", clip(text, shownBytes/20), strings.Count(text[shownBytes/20:], "\n"))
+}
+
+// Fields lists variables and, for one family over them, family and that family's parameters.
+func (m *Model) Fields() []string { return m.record().Names }
+
+// Field implements Fielder.
+func (m *Model) Field(ctx context.Context, name string) (Value, error) {
+	return m.record().Field(ctx, name)
+}
+
+func (m *Model) record() Record {
+	variables := m.Copula.Variables()
+	r := Record{[]string{"variables"}, []Value{Strings(variables)}}
+	if flat, ok := m.Copula.(*family.Model); ok {
+		f := Family{flat.Family()}
+		own := f.record()
+		if k := slices.Index(own.Names, "corr"); k >= 0 {
+			corr := *f.Correlation()
+			corr.Names = variables
+			own.Values[k] = Matrix{&corr}
+		}
+		r.Names, r.Values = slices.Concat(r.Names, []string{"family"}, own.Names[1:]), slices.Concat(r.Values, []Value{f}, own.Values[1:])
+	}
+	return r
+}
+
+// Plain implements Plainer.
+func (m *Model) Plain(context.Context) (Value, error) {
+	return Record{
+		[]string{"kind", "variables", "source"},
+		[]Value{String(keywordOf(m.Copula)), Strings(m.Copula.Variables()), String(m.Source())},
+	}, nil
+}
+
+// Model reads a model or a fit, or a bare family, which it puts on the given variables. With none given, the
+// family is as wide as its correlation matrix, or else bivariate.
+func (c *Call) Model(name string, variables ...string) *Model {
+	f, bare := c.Value(name).(Family)
+	if !bare {
+		return Arg[Modeler](c, name, "a model or a family").AsModel()
+	}
+	m, err := f.Model(variables...)
+	raise(c.Wrap(name, err))
+	return m
+}
+
+// Model puts the family on variables as Call.Model does.
+func (f Family) Model(variables ...string) (*Model, error) {
+	if corr := f.Correlation(); variables == nil && corr != nil {
+		variables = labelled(corr).Names
+	} else if variables == nil {
+		variables = DefaultNames(2)
+	}
+	flat, err := over(f.Family, variables)
+	return &Model{Copula: flat}, err
+}
