@@ -12,8 +12,8 @@ import (
 
 const topicDependence = "dependence"
 
-// A measure is a rank correlation, by the routes that give it.
-type measure struct {
+// A rankCorrelation is a measure of dependence, by the routes that give it.
+type rankCorrelation struct {
 	name, help string
 	ofFamily   func(family.Family) (float64, error)
 	ofModel    func(context.Context, copula.Model) (*copula.Matrix, error)
@@ -21,7 +21,7 @@ type measure struct {
 }
 
 func init() {
-	for _, m := range []measure{
+	for _, m := range []rankCorrelation{
 		{"tau", "Gives Kendall's tau, for data the tau-b that allows for ties.", family.Family.Tau, copula.Tau, rank.TauMatrix},
 		{"spearman", "Gives Spearman's rho, for data with ties at their average rank.", family.Family.Spearman, copula.Spearman, rank.SpearmanMatrix},
 	} {
@@ -50,7 +50,7 @@ func pairFamily(v interp.Value) (family.Family, bool) {
 	return f.Family, bare && (f.Correlation() == nil || f.Correlation().Values.RawMatrix().Rows == 2)
 }
 
-func (m measure) run(c *interp.Call) (interp.Value, error) {
+func (m rankCorrelation) run(c *interp.Call) (interp.Value, error) {
 	x := c.Value("x")
 	if _, _, many := interp.Sequence(x); many || c.Has("y") {
 		t, err := table.New([]string{"x", "y"}, [][]float64{c.Numbers("x"), c.Numbers("y")})
@@ -82,7 +82,7 @@ func (m measure) run(c *interp.Call) (interp.Value, error) {
 	return nil, c.Errorf("x", "%s has no %s\ngive a family, a model, a table or two columns", interp.Describe(x), m.name)
 }
 
-func (m measure) ofTable(c *interp.Call, t *table.Table) (*table.Matrix, error) {
+func (m rankCorrelation) ofTable(c *interp.Call, t *table.Table) (*table.Matrix, error) {
 	names, columns, err := table.Complete(t, nil)
 	if err != nil {
 		return nil, err
