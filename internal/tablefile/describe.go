@@ -1,6 +1,7 @@
 package tablefile
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -101,23 +102,32 @@ func asText(c table.Col) table.Col {
 
 var numberWithUnit = regexp.MustCompile(`^[-+]?[\d.,]*\d ?[^\d\s:/.,-]{1,8}(/\pL+)?$`)
 
+// cellWithUnit returns an example if the first cells of a column are all like "12 mm".
+func cellWithUnit(cells []string) (example string) {
+	for _, cell := range cells[:min(len(cells), 100)] {
+		if cell != "" && !numberWithUnit.MatchString(cell) {
+			return ""
+		}
+		example = cmp.Or(example, cell)
+	}
+	return example
+}
+
 // describe notes the text columns and the missing cells.
 func (r *reading) describe(cols []table.Col) {
 	var text, incomplete []string
 	total := 0
 	for _, c := range cols {
-		missing, example := table.Missing(c.Numbers), ""
+		missing := table.Missing(c.Numbers)
 		for _, cell := range c.Text {
 			if cell == "" {
 				missing++
-			} else if example == "" {
-				example = cell
 			}
 		}
 		if total += missing; missing > 0 {
 			incomplete = append(incomplete, fmt.Sprintf("%d in %s", missing, c.Name))
 		}
-		if numberWithUnit.MatchString(example) && !slices.Contains(r.Text, c.Name) {
+		if example := cellWithUnit(c.Text); example != "" && !slices.Contains(r.Text, c.Name) {
 			r.note("column %q is text, because of cells such as %.40q: to model it, remove the unit from the cells", c.Name, example)
 		}
 		if c.IsText() {

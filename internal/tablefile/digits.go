@@ -73,7 +73,7 @@ func appendScaled(out []byte, digits uint64, places int, belowOne bool) []byte {
 	n := len(out)
 	out = slices.Grow(out, room)[:n+room]
 	text := (*[room]byte)(out[n:])
-	at := int(min(top, 1)) // of the last 16 digits
+	at := int(top+15) >> 4 // of the last 16 digits: 1 if there is a 17th, found without a branch
 	if belowOne {
 		copy(text[:], "0.000000")
 		at = places - 14

@@ -281,13 +281,14 @@ func TestMissingFileSuggestsAName(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, c := range readable {
-		f.Add(c.text)
+		f.Add(c.text, uint8(0))
 	}
 	for _, c := range refused {
-		f.Add(c.text[:min(len(c.text), 200)])
+		f.Add(c.text[:min(len(c.text), 200)], uint8(0))
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		got, err := readString(text, Options{})
+	f.Fuzz(func(t *testing.T, text string, choices uint8) {
+		count := func(shift int) *int { return []*int{nil, new(0), new(1), new(3)}[choices>>shift&3] }
+		got, err := readString(text, Options{Skip: count(0), Header: count(2), Footer: count(4), Separator: []string{"", ",", " ", "\t"}[choices>>6]})
 		if err != nil && strings.Contains(err.Error(), "internal error") && !strings.Contains(err.Error(), "damaged") || errors.Is(err, errChanged) {
 			t.Fatal(err)
 		}
