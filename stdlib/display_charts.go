@@ -33,7 +33,7 @@ if that one rises.` + chartOptions,
 		Run:     func(c *interp.Call) (interp.Value, error) { return drawChart(c, plot.Line) },
 	}, &interp.Function{
 		Signature: `scatter(x, y =, by =, log = "", title =, xlabel =, ylabel =)`, Topic: "display",
-		Help: `Draws y against x as points, or as a density if there are more than 5,000. y is a list or a column, or several
+		Help: `Draws y against x as points, or as a density if there are more than 10,000. y is a list or a column, or several
 as a record, a table or a list of lists. Without y, the first column of a table is x and the others are y.` + chartOptions,
 		Example: `scatter([1, 2, 3, 4], [2, 1, 4, 3], by = ["a", "a", "b", "b"])`,
 		Run:     func(c *interp.Call) (interp.Value, error) { return drawChart(c, plot.Points) },

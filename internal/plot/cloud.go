@@ -8,7 +8,7 @@ import (
 )
 
 // mostDots is the size of the largest cloud that is drawn point by point.
-const mostDots = 5000
+const mostDots = 10_000
 
 const densityNote = "Darker is denser, on a logarithmic scale; lone points are dots."
 
@@ -112,12 +112,12 @@ func density(area box, xs, ys bins) []mark {
 	single := 1 / (2 * math.Pi * sigmaX * sigmaY) // what one point adds to its own cell
 
 	const levels = 40
-	colours := append(color.Palette{color.NRGBA{255, 255, 255, 0}}, sequential.steps(levels)...)
+	colours := append(color.Palette{paper}, sequential.steps(levels)...)
 	img := image.NewPaletted(image.Rect(0, 0, w, h), colours)
 	lone := dots{radius: 0.8, colour: sequential.at(0.5)}
 	for i, value := range smooth {
 		if value >= sparse {
-			img.Pix[i] = uint8(min(levels, 2+math.Log1p(2*value/mean)/top*(levels-1)))
+			img.Pix[i] = uint8(min(levels, 3+math.Log1p(2*value/mean)/top*(levels-2)))
 		}
 		if counts[i] > 0 && value < sparse+single {
 			lone.at = append(lone.at, point{area.x + area.w*(float64(i%w)+0.5)/float64(w), area.y + area.h*(float64(i/w)+0.5)/float64(h)})

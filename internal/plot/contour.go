@@ -71,7 +71,7 @@ func strip(colours color.Palette) picture {
 	return picture{image: img, blocky: true}
 }
 
-func (c Contour) bands(size int, colours color.Palette) image.Image {
+func (c Contour) bands(size int, colours color.Palette) *image.Paletted {
 	// between finds the grid interval of a pixel, and the pixel's place in it.
 	between := func(pixel, n int) (int, float64) {
 		t := min(max((float64(pixel)+0.5)/float64(size)*float64(n)-0.5, 0), float64(n-1))

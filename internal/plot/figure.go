@@ -120,7 +120,7 @@ func (d dots) moved(by point) mark {
 // A picture stretches an image over a box. A blocky one keeps the edges between its pixels sharp.
 type picture struct {
 	box
-	image  image.Image
+	image  *image.Paletted
 	blocky bool
 }
 

@@ -53,6 +53,20 @@ func (f *Figure) PNG(scale float64) ([]byte, error) {
 	return encodePNG(canvas.Image())
 }
 
+// enlarged repeats the pixels of a blocky picture, since many viewers blur what they stretch.
+func (p picture) enlarged() *image.Paletted {
+	if !p.blocky {
+		return p.image
+	}
+	size := p.image.Rect.Size()
+	across, down := max(1, int(2*p.w)/size.X), max(1, int(2*p.h)/size.Y)
+	large := image.NewPaletted(image.Rect(0, 0, across*size.X, down*size.Y), p.image.Palette)
+	for i := range large.Pix {
+		large.Pix[i] = p.image.Pix[i/large.Stride/down*size.X+i%large.Stride/across]
+	}
+	return large
+}
+
 func encodePNG(img image.Image) ([]byte, error) {
 	var out bytes.Buffer
 	err := png.Encode(&out, img)
@@ -64,13 +78,10 @@ func encodePNG(img image.Image) ([]byte, error) {
 func (f *Figure) PDF() ([]byte, error) {
 	canvas := vgpdf.New(vg.Length(f.Width)*pixel, vg.Length(f.Height)*pixel)
 	f.paint(pdfCanvas{canvas}, func(p picture) {
-		// The canvas draws images upside down, and viewers blur small ones.
-		size := p.image.Bounds().Size()
-		if p.blocky {
-			size = size.Mul(max(1, 600/max(size.X, size.Y)))
-		}
-		large := image.NewNRGBA(image.Rectangle{Max: size})
-		draw.NearestNeighbor.Scale(large, large.Rect, p.image, p.image.Bounds(), draw.Src, nil)
+		// The canvas draws images upside down, and cannot take a palette with translucent colours.
+		source := p.enlarged()
+		large := image.NewNRGBA(source.Rect)
+		draw.Draw(large, large.Rect, source, image.Point{}, draw.Src)
 		canvas.Push()
 		canvas.Translate(f.onCanvas(point{p.x, p.y}))
 		canvas.Scale(1, -1)

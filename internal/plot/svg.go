@@ -16,7 +16,7 @@ import (
 func (f *Figure) SVG() ([]byte, error) {
 	var out bytes.Buffer
 	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%[1]s" height="%[2]s" `+
-		`viewBox="0 0 %[1]s %[2]s" font-family="Liberation Sans, Arial, Helvetica, sans-serif" stroke-linejoin="round" role="img">`+
+		`viewBox="0 0 %[1]s %[2]s" font-family="Liberation Sans, Arial, Helvetica, sans-serif" stroke-linejoin="round" xml:space="preserve" role="img">`+
 		"\n<title>%[3]s</title>\n"+`<rect width="%[1]s" height="%[2]s" fill="#fff"/>`+"\n",
 		decimal(f.Width), decimal(f.Height), html.EscapeString(f.Headline()))
 	for _, m := range f.marks {
@@ -95,11 +95,13 @@ func (l label) svg(out *bytes.Buffer) {
 	if l.upright {
 		fmt.Fprintf(out, ` transform="rotate(-90 %s %s)"`, decimal(l.at.x), decimal(l.at.y))
 	}
+	// A viewer that has only a wider font squeezes it into the room that was measured.
+	fmt.Fprintf(out, ` textLength="%s" lengthAdjust="spacingAndGlyphs"`, decimal(l.width(l.text)))
 	fmt.Fprintf(out, ">%s</text>\n", html.EscapeString(l.text))
 }
 
 func (p picture) svg(out *bytes.Buffer) error {
-	data, err := encodePNG(p.image)
+	data, err := encodePNG(p.enlarged())
 	if err != nil {
 		return err
 	}
