@@ -1,0 +1,106 @@
+package nest
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// An expansion is the Taylor series of a link f = φ_parent∘ψ_child at s, found from the two generators alone.
+// With t = f(s) and H(z) = 1 − f(s(1 − z))/t, the generators' Terms satisfy Σ parent_j H(z)ʲ = Σ child_k zᵏ, which
+// gives the coefficients of H one by one. The nesting condition is that none of them is negative.
+type expansion struct {
+	logT vec.V
+	// powers holds the logarithm of the coefficient of zᵏ in Hʲ at place(k, j), for 1 ≤ j ≤ k.
+	powers []vec.V
+	// excess[k] is positive, beyond rounding, where coefficient k of H is negative. It is then taken as 0.
+	excess []vec.V
+}
+
+func place(k, j int) int { return k*(k-1)/2 + j - 1 }
+
+func expand(parent, child block.Generator, logS vec.V, order int) expansion {
+	space := logS.Space()
+	e := expansion{across(parent, child, logS), space.List(place(order+1, 1)), space.List(order + 1)}
+	outer, inner, terms := space.List(order+1), space.List(order+1), space.List(order)
+	parent.Terms(outer[1:], 1, e.logT)
+	child.Terms(inner[1:], 1, logS)
+	for k := 1; k <= order; k++ {
+		for j := 2; j <= k; j++ {
+			space.Poll()
+			mark := space.Mark()
+			for m := 1; m <= k-j+1; m++ {
+				terms[m-1] = e.powers[place(m, 1)].Add(e.powers[place(k-m, j-1)])
+			}
+			e.powers[place(k, j)] = logSum(terms[:k-j+1]).Keep(mark)
+		}
+		e.powers[place(k, 1)] = inner[k].Sub(outer[1])
+		if k == 1 {
+			continue
+		}
+		mark := space.Mark()
+		for j := 2; j <= k; j++ {
+			terms[j-2] = outer[j].Add(e.powers[place(k, j)])
+		}
+		e.excess[k] = logSum(terms[:k-1]).Sub(inner[k]).Keep(mark)
+		e.powers[place(k, 1)].Accumulate(1, e.excess[k].AtMost(0).Log1mExp())
+	}
+	return e
+}
+
+// across is log φ_parent(ψ_child(s)).
+func across(parent, child block.Generator, logS vec.V) vec.V {
+	mark := logS.Space().Mark()
+	value := logS.Space().Unit()
+	child.Psi(value, logS)
+	return parent.LogPhi(value).Copy().Keep(mark)
+}
+
+// logSum is the logarithm of a sum, from those of its terms.
+func logSum(terms []vec.V) vec.V {
+	if len(terms) == 1 {
+		return terms[0]
+	}
+	return vec.LogSumExp(terms)
+}
+
+const highestCheckedOrder = 10
+
+// refute looks from tail to tail for a derivative of the link with the wrong sign, and describes the first.
+func refute(parent, child family.Family, order int) (witness string) {
+	outer, err := parent.Generator(order)
+	if err != nil {
+		return err.Error()
+	}
+	inner, err := child.Generator(order)
+	if err != nil {
+		return err.Error()
+	}
+	err = block.Run(context.Background(), func(space *vec.Space) error {
+		// The grid starts at 1/2 and spreads to either side, so that a witness is the least extreme.
+		grid := space.New(241)
+		for i := range grid.Slice() {
+			grid.Slice()[i] = float64((i+1)/2*(i%2*2-1)) / 20
+		}
+		u := space.Unit()
+		u.SetLogit(grid.Sinh())
+		logS := inner.LogPhi(u)
+		e := expand(outer, inner, logS, order)
+		rounding := logS.Abs().Add(e.logT.Abs()).Affine(1e-10, 1e-6)
+		for k := 2; k <= order; k++ {
+			for lane := range rounding.Less(e.excess[k]).Lanes() {
+				witness = fmt.Sprintf("derivative %d of phi_parent(psi_child(t)) has the wrong sign where psi_child is %.6g",
+					k, u.P().Slice()[lane])
+				return nil
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err.Error()
+	}
+	return witness
+}

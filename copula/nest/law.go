@@ -1,0 +1,108 @@
+package nest
+
+import (
+	"context"
+
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// A node is a group with its formulas.
+type node struct {
+	shape     shape
+	generator block.Generator
+	pair      block.Pair
+	// variables are those that are members themselves, and children the groups that are.
+	variables []int
+	children  []*node
+	parent    *node
+	link      link
+	depth     int
+	// index is the node's place in the law's nodes, where a parent comes before its children.
+	index int
+}
+
+type law struct {
+	nodes []*node
+	// home is the group of which each variable is a member.
+	home []*node
+	// unproved is set if some pair has passed only the numerical check.
+	unproved bool
+}
+
+func newLaw(root *Group, dim int) (block.Law, error) {
+	if len(root.Members) == dim {
+		return root.Family.Law(dim)
+	}
+	l := new(law)
+	if err := l.add(root, nil); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+func (l *law) add(g *Group, parent *node) (err error) {
+	n := &node{parent: parent, index: len(l.nodes)}
+	if n.generator, err = g.Family.Generator(g.size()); err != nil {
+		return err
+	}
+	if n.pair, err = g.Family.Pair(); err != nil {
+		return err
+	}
+	n.shape = shapeOf(g.Family)
+	if parent != nil {
+		var proved bool
+		n.link, proved = connect(parent.shape, n.shape)
+		l.unproved = l.unproved || !proved
+		n.depth = parent.depth + 1
+		parent.children = append(parent.children, n)
+	}
+	l.nodes = append(l.nodes, n)
+	for _, member := range g.Members {
+		if member.Group == nil {
+			n.variables = append(n.variables, len(l.home))
+			l.home = append(l.home, n)
+		} else if err := l.add(member.Group, n); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *law) Dim() int { return len(l.home) }
+
+func (l *law) Margin(i, j int) block.Pair {
+	a, b := l.home[i], l.home[j]
+	for a != b {
+		if a.depth > b.depth {
+			a = a.parent
+		} else {
+			b = b.parent
+		}
+	}
+	return a.pair
+}
+
+func (l *law) CDF(context.Context) (block.CDF, error) {
+	return block.CDF{At: func(u []vec.Unit) (value, standardError vec.V) {
+		c, root := u[0].Space().Unit(), l.nodes[0]
+		root.generator.Psi(c, root.logArgument(u))
+		return c.P(), vec.V{}
+	}}, nil
+}
+
+// logArgument is the logarithm of the sum of φ over the group's members.
+func (n *node) logArgument(u []vec.Unit) vec.V {
+	space := u[0].Space()
+	space.Poll()
+	outer := space.Mark()
+	terms := space.List(len(n.variables) + len(n.children))[:0]
+	for _, j := range n.variables {
+		mark := space.Mark()
+		terms = append(terms, n.generator.LogPhi(u[j]).Keep(mark))
+	}
+	for _, child := range n.children {
+		terms = append(terms, across(n.generator, child.generator, child.logArgument(u)))
+	}
+	return logSum(terms).Keep(outer)
+}
