@@ -1,0 +1,141 @@
+package vine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/pair"
+	"github.com/sklar-lang/sklar/internal/suggest"
+)
+
+type law struct {
+	*flow
+	model *Model
+	// pairs[g][side] is the copula of gate g with that side second, so that its H gives that side's output.
+	pairs   [][2]block.Pair
+	margins func() *margins
+}
+
+// Law serves the other packages of this module. A free parameter gives an *EdgeError.
+func (m *Model) Law() (block.Law, error) {
+	pairs := make([]block.Pair, len(m.edges))
+	for i, e := range m.edges {
+		var err error
+		if pairs[i], err = e.Family.Pair(); err != nil {
+			return nil, m.blame(i, err)
+		}
+	}
+	l := &law{model: m, flow: newFlow(len(m.variables), m.links, func(i int) bool { return !independent(pairs[i]) })}
+	for _, g := range l.gates {
+		l.pairs = append(l.pairs, [2]block.Pair{pairs[g.edge].Swap(), pairs[g.edge]})
+	}
+	l.margins = sync.OnceValue(l.findMargins)
+	return l, nil
+}
+
+func independent(p block.Pair) bool { _, is := p.(pair.Independence); return is }
+
+func (l *law) Dim() int { return l.dim }
+
+// compile makes a program for the vine's own order.
+func (l *law) compile(job func(order []int, chains [][]port) *program) ([]int, *program) {
+	order := l.order(nil)
+	chains, _ := l.chains(order)
+	return order, job(order, chains)
+}
+
+func (l *law) Sampler(_ context.Context, request block.Request) (block.Sampler, error) {
+	order, p := l.compile(l.inverse)
+	_, err := request.Choose("conditional")
+	return block.Inversion(block.Transform{Order: order, Inverse: p.transform}), err
+}
+
+func (l *law) Density(context.Context) (block.Density, error) {
+	_, p := l.compile(l.density)
+	return block.Density{LogPDF: p.logPDF}, nil
+}
+
+func (l *law) CDF(ctx context.Context) (block.CDF, error) {
+	if l.dim == 2 {
+		return pair.Law{Pair: l.Margin(0, 1)}.CDF(ctx)
+	}
+	if gaussian := l.asGaussian(); gaussian != nil {
+		return gaussian.CDF(ctx)
+	}
+	return block.CDF{}, block.ErrNoFormula
+}
+
+func (l *law) Rosenblatt(ctx context.Context, order []int) (block.Transform, error) {
+	if order == nil {
+		order = l.order(nil)
+	}
+	chains, stuck := l.chains(order)
+	if chains != nil {
+		return block.Transform{Order: order, Forward: l.forward(order, chains).transform, Inverse: l.inverse(order, chains).transform}, nil
+	}
+	if gaussian := l.asGaussian(); gaussian != nil {
+		return gaussian.Rosenblatt(ctx, order)
+	}
+	return block.Transform{}, fmt.Errorf("this vine has no formula for %s given the variables before it in that order; an order that works is %s",
+		l.model.variables[stuck], l.model.quote(l.order(nil)))
+}
+
+// OrderFrom gives an order for Rosenblatt that starts with the given distinct variables, among themselves in any
+// order, or nil if there is none.
+func (l *law) OrderFrom(first []int) []int {
+	order := l.order(first)
+	if order == nil && l.allGaussian() {
+		rest := slices.DeleteFunc(block.NaturalOrder(nil, l.dim), func(v int) bool { return slices.Contains(first, v) })
+		return slices.Concat(first, rest)
+	}
+	return order
+}
+
+// Order gives an order for the Rosenblatt transform that starts with the given variables, among themselves in any
+// order. The inverse transform in that order samples the other variables given those.
+func (m *Model) Order(first ...string) ([]string, error) {
+	places, err := locate(first, m.variables)
+	if err != nil {
+		return nil, err
+	}
+	f := newFlow(len(m.variables), m.links, func(int) bool { return true })
+	find := f.order
+	if l, err := m.Law(); err == nil {
+		find = l.(*law).OrderFrom
+	}
+	order := find(places)
+	if order == nil {
+		return nil, fmt.Errorf("no order of this vine starts with %s, since their joint law is no part of it; an order that works is %s",
+			strings.Join(first, ", "), m.quote(find(nil)))
+	}
+	return pick(m.variables, order), nil
+}
+
+// locate numbers some of the variables, each at most once.
+func locate(names, variables []string) ([]int, error) {
+	places, found := placesOf(variables), make([]int, len(names))
+	for i, name := range names {
+		place, known := places[name]
+		if !known {
+			return nil, fmt.Errorf("there is no variable %q; %s", name, suggest.Hint(name, variables))
+		}
+		if place < 0 {
+			return nil, fmt.Errorf("%q is listed twice; list each variable once", name)
+		}
+		found[i], places[name] = place, -1
+	}
+	return found, nil
+}
+
+// quote writes variables as a list for a script.
+func (m *Model) quote(order []int) string {
+	quoted := make([]string, len(order))
+	for i, v := range order {
+		quoted[i] = fmt.Sprintf("%q", m.variables[v])
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
+}

@@ -1,0 +1,101 @@
+package vine
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/graph/topo"
+
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/elliptical"
+	"github.com/sklar-lang/sklar/internal/pair"
+)
+
+// margins holds what is known of the copulas of pairs of variables.
+type margins struct {
+	direct   map[[2]int]block.Pair
+	part     []int // variables in different parts are independent
+	loadings func() [][]float64
+}
+
+func (l *law) findMargins() *margins {
+	m := &margins{direct: map[[2]int]block.Pair{}, part: make([]int, l.dim)}
+	m.loadings = sync.OnceValue(func() [][]float64 { return l.loadings(l.gaussianRho) })
+	for _, n := range l.model.trees[0] {
+		m.direct[n.ends], m.direct[[2]int{n.ends[1], n.ends[0]}] = pair.Independence{}, pair.Independence{}
+	}
+	joined := simple.NewUndirectedGraph()
+	for g, gate := range l.gates {
+		joined.SetEdge(simple.Edge{F: simple.Node(gate.ends[0]), T: simple.Node(gate.ends[1])})
+		if gate.in == gate.ends {
+			m.direct[gate.ends], m.direct[[2]int{gate.ends[1], gate.ends[0]}] = l.pairs[g][1], l.pairs[g][0]
+		}
+	}
+	for v := range m.part {
+		m.part[v] = -1 - v
+	}
+	for part, members := range topo.ConnectedComponents(joined) {
+		for _, v := range members {
+			m.part[v.ID()] = part
+		}
+	}
+	return m
+}
+
+func (l *law) Margin(i, j int) block.Pair {
+	m := l.margins()
+	if p, known := m.direct[[2]int{i, j}]; known {
+		return p
+	}
+	if m.part[i] != m.part[j] {
+		return pair.Independence{}
+	}
+	if a, b := m.loadings()[i], m.loadings()[j]; a != nil && b != nil {
+		if rho := dot(a, b); math.Abs(rho) < 1 {
+			return elliptical.NewPair(rho, math.Inf(1))
+		}
+	}
+	return nil
+}
+
+// gaussianRho is the correlation of a gate, or NaN if it is not Gaussian.
+func (l *law) gaussianRho(g gate) float64 {
+	f := l.model.edges[g.edge].Family
+	if f.Name() != "gaussian" {
+		return math.NaN()
+	}
+	var rho float64
+	if corr := f.Correlation(); corr != nil {
+		rho = corr.Values.At(0, 1)
+	} else {
+		rho = f.Parameters(2)[0].Value
+	}
+	if f.Rotation()%180 != 0 {
+		return -rho
+	}
+	return rho
+}
+
+func (l *law) allGaussian() bool {
+	return !slices.ContainsFunc(l.gates, func(g gate) bool { return math.IsNaN(l.gaussianRho(g)) })
+}
+
+// asGaussian is the vine as one Gaussian copula, or nil if it is none.
+func (l *law) asGaussian() block.Law {
+	if !l.allGaussian() {
+		return nil
+	}
+	corr := gram(l.model.variables, l.margins().loadings())
+	f, err := family.New("gaussian", family.Matrix("corr", corr))
+	if err != nil {
+		return nil // singular to rounding
+	}
+	gaussian, err := f.Law(l.dim)
+	if err != nil {
+		return nil
+	}
+	return gaussian
+}
