@@ -38,8 +38,12 @@ func runOnData(t *testing.T, options interp.Options, script string) (string, err
 
 func TestDataFunctions(t *testing.T) {
 	folder := t.TempDir()
-	os.WriteFile(filepath.Join(folder, "odd.txt"), []byte("x\n1;-999\n1.234;5\n9;9\n"), 0o666)
-	os.WriteFile(filepath.Join(folder, "corr.csv"), []byte(",a,b\na,1,\nb,0.5,1\n"), 0o666)
+	if err := os.WriteFile(filepath.Join(folder, "odd.txt"), []byte("x\n1;-999\n1.234;5\n9;9\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(filepath.Join(folder, "corr.csv"), []byte(",a,b\na,1,\nb,0.5,1\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
 	for script, want := range map[string]string{
 		`result = [columns(t), columns(t, all = true), rows(t)]`:         `[["a","b"],["day","a","b"],3]`,
 		`result = [rows(vast), columns(vast), head(vast, 2)]`:            `[1000000000000,["k"],{"k":[1,2]}]`,

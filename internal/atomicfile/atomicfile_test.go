@@ -16,9 +16,10 @@ import (
 
 func TestFailureKeepsTheEarlierFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "u.csv")
-	os.WriteFile(path, []byte("earlier"), 0o600)
+	must(t, os.WriteFile(path, []byte("earlier"), 0o600))
 	err := Write(t.Context(), path, func(w io.Writer) error {
-		io.WriteString(w, "half")
+		_, err := io.WriteString(w, "half")
+		must(t, err)
 		return &os.PathError{Op: "write", Path: "temporary", Err: syscall.ENOSPC}
 	})
 	if err == nil || !strings.Contains(err.Error(), "u.csv: no space left") {
@@ -33,8 +34,8 @@ func TestFailureKeepsTheEarlierFile(t *testing.T) {
 func TestLinkAndPermissionsSurvive(t *testing.T) {
 	folder := t.TempDir()
 	file, link := filepath.Join(folder, "file"), filepath.Join(folder, "link")
-	os.WriteFile(file, nil, 0o600)
-	os.Symlink("file", link)
+	must(t, os.WriteFile(file, nil, 0o600))
+	must(t, os.Symlink("file", link))
 	if err := WriteBytes(t.Context(), link, []byte("new")); err != nil {
 		t.Fatal(err)
 	}
@@ -71,5 +72,12 @@ func TestPipe(t *testing.T) {
 	const size = 1 << 20
 	if err := WriteBytes(t.Context(), path, make([]byte, size)); err != nil || len(<-received) != size {
 		t.Errorf("with a reader: %v", err)
+	}
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }

@@ -134,14 +134,18 @@ func uniformColumns(n, d int) (names []string, columns [][]float64) {
 func BenchmarkTauMatrix(b *testing.B) {
 	names, columns := uniformColumns(100_000, 10)
 	for b.Loop() {
-		TauMatrix(b.Context(), names, columns)
+		if _, err := TauMatrix(b.Context(), names, columns); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
 
 func BenchmarkTauPair(b *testing.B) {
 	_, columns := uniformColumns(2000, 64)
 	for i := 0; b.Loop(); i++ {
-		Tau(columns[i%64], columns[(i+1)%64])
+		if _, err := Tau(columns[i%64], columns[(i+1)%64]); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
 
@@ -149,6 +153,8 @@ func BenchmarkTauPairSorted(b *testing.B) {
 	names, columns := uniformColumns(2000, 64)
 	sorted, _ := SortColumns(b.Context(), names, columns)
 	for i := 0; b.Loop(); i++ {
-		sorted[i%64].Tau(sorted[(i+1)%64])
+		if _, err := sorted[i%64].Tau(sorted[(i+1)%64]); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

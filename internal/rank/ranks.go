@@ -34,8 +34,9 @@ func ParseTies(name string) (Ties, error) {
 // Ranks gives each row its rank, from 1. Only Random uses rng, which may otherwise be nil.
 func (s *Sorted) Ranks(ties Ties, rng *rand.Rand) []float64 {
 	ranks := make([]float64, len(s.order))
-	for start, end := 0, 0; start < len(ranks); start = end {
-		for end = start + 1; s.Tied() && end < len(ranks) && s.below[s.order[end]] == uint32(start); end++ {
+	for start, end := 0, 1; start < len(ranks); start, end = end, end+1 {
+		for s.Tied() && end < len(ranks) && s.below[s.order[end]] == uint32(start) {
+			end++
 		}
 		rows := s.order[start:end]
 		for k, row := range rows {

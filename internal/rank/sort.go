@@ -62,8 +62,9 @@ func (s *Sorted) sort(x []float64, w *workspace) error {
 	if err != nil {
 		return err
 	}
-	for start, end := 0, 0; start < n; start = end {
-		for end = start + 1; end < n && items[end]>>32 == items[start]>>32; end++ {
+	for start, end := 0, 1; start < n; start, end = end, end+1 {
+		for end < n && items[end]>>32 == items[start]>>32 {
+			end++
 		}
 		if end == start+1 {
 			row := uint32(items[start])

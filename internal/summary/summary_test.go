@@ -101,7 +101,9 @@ func BenchmarkQuartiles(b *testing.B) {
 	const n = 100_000_000
 	passes := 0
 	for b.Loop() {
-		Quantiles(b.Context(), uniform(n), []float64{0.25, 0.5, 0.75}, func(pass int, _ int64) { passes = pass })
+		if _, err := Quantiles(b.Context(), uniform(n), []float64{0.25, 0.5, 0.75}, func(pass int, _ int64) { passes = pass }); err != nil {
+			b.Fatal(err)
+		}
 	}
 	b.ReportMetric(float64(passes), "passes")
 }

@@ -18,8 +18,9 @@ import (
 
 func TestWorkbook(t *testing.T) {
 	book := excelize.NewFile()
-	book.SetCellValue("Sheet1", "A1", "Cover")
-	book.NewSheet("Data")
+	must(t, book.SetCellValue("Sheet1", "A1", "Cover"))
+	_, err := book.NewSheet("Data")
+	must(t, err)
 	day := time.Date(2024, 1, 31, 0, 0, 0, 0, time.UTC)
 	for cell, row := range map[string][]any{
 		"B1": {"Losses"},
@@ -27,10 +28,10 @@ func TestWorkbook(t *testing.T) {
 		"B4": {day, 1234.56789, true, 0.125},
 		"B5": {day.Add(36 * time.Hour), "#N/A", false},
 	} {
-		book.SetSheetRow("Data", cell, &row)
+		must(t, book.SetSheetRow("Data", cell, &row))
 	}
 	rounded, _ := book.NewStyle(&excelize.Style{NumFmt: 3})
-	book.SetCellStyle("Data", "C4", "C4", rounded)
+	must(t, book.SetCellStyle("Data", "C4", "C4", rounded))
 	file, _ := book.WriteToBuffer()
 
 	const want = `day=["2024-01-31" "2024-02-01 12:00:00"] loss=[1234.56789 NaN] paid=["TRUE" "FALSE"] share=[0.125 NaN]`

@@ -97,8 +97,9 @@ func (p profile) findHeader(records []record) (header, error) {
 	if p.Skip != nil && p.Header != nil {
 		return header{0, min(*p.Header, len(records))}, nil
 	}
-	first, err := 0, error(nil)
+	first := 0
 	if p.Skip == nil {
+		var err error
 		if first, err = p.findNames(records); err != nil {
 			return header{}, err
 		}

@@ -140,6 +140,16 @@ func (g gzipErrors) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// survive runs a library's reader, which may panic on a damaged file.
+func survive(read func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	return read()
+}
+
 func damaged(format string, cause error) error {
 	return fmt.Errorf("the %s file is damaged or cut short (%w): copy or export it again", format, cause)
 }

@@ -22,7 +22,7 @@ import (
 
 func (r *reading) readParquet(ctx context.Context, in input) ([]table.Col, error) {
 	var file *parquet.File
-	err := parallel.Catch(func() (err error) {
+	err := survive(func() (err error) {
 		file, err = parquet.OpenFile(in, in.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 		return err
 	})
@@ -53,7 +53,11 @@ func (r *reading) readParquet(ctx context.Context, in input) ([]table.Col, error
 	}
 	cols, missing := make([]table.Col, len(names)), r.missingValues()
 	return cols, parallel.For(ctx, len(cols), func(_, j int) error {
-		c, err := readLeaf(ctx, leaves[j], file.NumRows())
+		var c table.Col
+		err := survive(func() (err error) {
+			c, err = readLeaf(ctx, leaves[j], file.NumRows())
+			return err
+		})
 		if err != nil {
 			return damaged("Parquet", fmt.Errorf("column %q: %w", names[j], err))
 		}

@@ -28,6 +28,13 @@ func readString(text string, options Options) (*table.Table, error) {
 	return (&reading{Options: options}).read(context.Background(), input{strings.NewReader(text), int64(len(text))})
 }
 
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // spell shows a table exactly, as a=[1 2] b=["x" "y"].
 func spell(t *table.Table) string {
 	var parts []string
@@ -49,7 +56,7 @@ func encoded(e encoding.Encoding, text string) string {
 func gzipped(text string) string {
 	var b bytes.Buffer
 	w := gzip.NewWriter(&b)
-	io.WriteString(w, text)
+	_, _ = io.WriteString(w, text)
 	w.Close()
 	return b.String()
 }
@@ -273,7 +280,7 @@ func TestMatrix(t *testing.T) {
 
 func TestMissingFileSuggestsAName(t *testing.T) {
 	folder := t.TempDir()
-	os.WriteFile(filepath.Join(folder, "losses.csv"), nil, 0o666)
+	must(t, os.WriteFile(filepath.Join(folder, "losses.csv"), nil, 0o666))
 	if _, err := Read(t.Context(), filepath.Join(folder, "loses.csv"), Options{}); err == nil || !strings.Contains(err.Error(), `did you mean "losses.csv"`) {
 		t.Error(err)
 	}
@@ -289,7 +296,7 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, choices uint8) {
 		count := func(shift int) *int { return []*int{nil, new(0), new(1), new(3)}[choices>>shift&3] }
 		got, err := readString(text, Options{Skip: count(0), Header: count(2), Footer: count(4), Separator: []string{"", ",", " ", "\t"}[choices>>6]})
-		if err != nil && strings.Contains(err.Error(), "internal error") && !strings.Contains(err.Error(), "damaged") || errors.Is(err, errChanged) {
+		if err != nil && strings.Contains(err.Error(), "internal error") || errors.Is(err, errChanged) {
 			t.Fatal(err)
 		}
 		if err == nil && (len(got.Names()) == 0 || got.Rows() > len(text)*2000) {

@@ -15,7 +15,6 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/sklar-lang/sklar/internal/parallel"
 	"github.com/sklar-lang/sklar/internal/suggest"
 	"github.com/sklar-lang/sklar/internal/table"
 )
@@ -27,7 +26,7 @@ func (r *reading) readWorkbook(ctx context.Context, in input) ([]table.Col, erro
 		return nil, err
 	}
 	var text []byte
-	err := parallel.Catch(func() error {
+	err := survive(func() error {
 		// With both limits equal, the library keeps sheets in memory and makes no temporary files.
 		book, err := excelize.OpenReader(in.reader(), excelize.Options{UnzipSizeLimit: limit, UnzipXMLSizeLimit: limit})
 		if err != nil {

@@ -118,7 +118,7 @@ func TestSourceGivesTheSameBytesOnAnyThreads(t *testing.T) {
 func TestInterruptKeepsTheEarlierFile(t *testing.T) {
 	for _, ending := range Extensions {
 		path := filepath.Join(t.TempDir(), "u"+ending)
-		os.WriteFile(path, []byte("earlier"), 0o666)
+		must(t, os.WriteFile(path, []byte("earlier"), 0o666))
 		ctx, cancel := context.WithCancel(t.Context())
 		err := WriteSource(ctx, path, noise{1e12, 2}, func(int64) { cancel() })
 		text, _ := os.ReadFile(path)
@@ -139,9 +139,9 @@ func BenchmarkWrite(b *testing.B) {
 		b.Run(format, func(b *testing.B) {
 			for b.Loop() {
 				if format == "parquet" {
-					writeParquet(b.Context(), io.Discard, c)
+					must(b, writeParquet(b.Context(), io.Discard, c))
 				} else {
-					writeText(b.Context(), io.Discard, c, ',', format == "gzip")
+					must(b, writeText(b.Context(), io.Discard, c, ',', format == "gzip"))
 				}
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/2e6, "ns/number")
