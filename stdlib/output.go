@@ -78,6 +78,9 @@ func joinText(c *interp.Call, values interp.List, separator string) (string, err
 
 func help(c *interp.Call) (interp.Value, error) {
 	name, isName := c.Value("name").(interp.String)
+	if f, bare := c.Value("name").(interp.Family); bare && len(f.Arguments()) == 0 {
+		name, isName = interp.String(f.Name()), true
+	}
 	if c.Has("name") && !isName {
 		return nil, c.Print(interp.Explain(c.Value("name")) + "\n")
 	}

@@ -25,7 +25,7 @@ epsilon and tries tune the method "rejection" of Kendall models, and oversample 
 
 func sample(c *interp.Call) (interp.Value, error) {
 	m, n := c.Model("model"), c.Int("n", 0, math.MaxInt)
-	if _, err := m.Copula.Law(); err != nil {
+	if _, err := interp.Detach(c.Context(), m.Copula.Law); err != nil {
 		return nil, c.Wrap("model", err) // before a seed is drawn and reported for nothing
 	}
 	options := copula.Options{Seed: c.Seed()}
@@ -41,7 +41,9 @@ func sample(c *interp.Call) (interp.Value, error) {
 	if c.Has("oversample") {
 		options.Oversample = positiveNumber(c, "oversample")
 	}
-	s, err := copula.NewSample(c.Context(), m.Copula, int64(n), options)
+	s, err := interp.Detach(c.Context(), func() (*copula.Sample, error) {
+		return copula.NewSample(c.Context(), m.Copula, int64(n), options)
+	})
 	if err != nil {
 		return nil, c.Wrap("method", err)
 	}
