@@ -9,6 +9,9 @@ import (
 // maxIndent stops the text of a very deep nest from growing as the square of its depth.
 const maxIndent = 40
 
+// Indent is the margin of a line within so many brackets.
+func Indent(depth int) string { return strings.Repeat("    ", min(depth, maxIndent)) }
+
 // Format lays a script out in the standard way. It keeps the author's line breaks and comments, and settles
 // indentation, spacing, blank lines, and the alignment of ~ and of comments on neighbouring lines.
 func Format(source *Source) (string, error) {
@@ -64,7 +67,7 @@ func (l *lowerer) layOut(tokens []lexer.Token) (lines []*line) {
 		if last := code[end-1]; last.Type == commentToken {
 			n.comment, code = strings.TrimSpace(last.Value), code[:end-1]
 		}
-		margin := strings.Repeat("    ", min(n.indent, maxIndent))
+		margin := Indent(n.indent)
 		if len(code) == 0 {
 			n.code, n.comment = margin+n.comment, ""
 			continue

@@ -19,10 +19,14 @@ func (r *run) declare(d *dsl.Declaration) Value {
 		return Family{r.family(d.Head)}
 	case d.Members == nil:
 		m = r.existing(d)
-	case d.Kind == "copula":
-		m = r.flat(d)
+	case d.Kind == "vine":
+		m = r.vine(d)
+	case d.Kind == "nest":
+		m = r.nest(r.branch(d.Head, d.Members, &roster{}))
+	case d.Kind == "kendall":
+		m = r.kendall(r.branch(d.Head, d.Members, &roster{}))
 	default:
-		fail(d.Span, "this build of sklar has no %s models", d.Kind)
+		m = r.flat(r.branch(d.Head, d.Members, &roster{}))
 	}
 	return &Model{strings.Clone(d.Name.Name), m}
 }
@@ -100,29 +104,4 @@ func (r *run) used(use *dsl.Use) (m copula.Model, names []string) {
 		fail(use.Value.Where(), "use needs a model or a list of names, not %s\n%s", Describe(v), remedy)
 	}
 	return nil, names
-}
-
-func (r *run) flat(d *dsl.Declaration) copula.Model {
-	const remedy = "a copula is one family over variables; groups belong in a nest or a kendall model"
-	f := r.family(d.Head)
-	var variables roster
-	for _, member := range d.Members {
-		switch member := member.(type) {
-		case *dsl.Variable:
-			variables.add(member.Span, member.Name)
-		case *dsl.Use:
-			m, names := r.used(member)
-			if m != nil {
-				fail(member.Span, "a copula cannot hold a model\n%s\nfor its variables alone, write use %s.variables", remedy, member.Value.Where().Text())
-			}
-			for _, name := range names {
-				variables.add(member.Span, name)
-			}
-		default:
-			fail(member.Where(), "a copula cannot hold a group\n%s", remedy)
-		}
-	}
-	m, err := Detach(r.ctx, func() (*family.Model, error) { return over(f, variables.names) })
-	raise(d.Head.Where().Wrap(err))
-	return m
 }

@@ -4,23 +4,115 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/copula/kendall"
+	"github.com/sklar-lang/sklar/copula/nest"
 	"github.com/sklar-lang/sklar/dsl"
 )
 
 func keywordOf(m copula.Model) string {
+	switch m.(type) {
+	case *nest.Model:
+		return "nest"
+	case *kendall.Model:
+		return "kendall"
+	}
 	return "copula"
 }
 
-// Source is a script that declares the model again, bit for bit: under its Name, or else as model.
+// Source is a script that declares the model again, bit for bit: under its Name, or else as model. Nests and vines
+// that are clusters of a Kendall model are declared first, under that name with _1, _2 and so on.
 func (m *Model) Source() string {
 	name := cmp.Or(m.Name, "model")
-	flat := m.Copula.(*family.Model)
-	return fmt.Sprintf("copula %s = %s { %s }", name, familySource(flat.Family(), false), variableList(flat.Variables()))
+	w := &sourceWriter{stem: name}
+	w.declare(name, m.Copula)
+	return strings.Join(w.declarations, "\n")
+}
+
+type sourceWriter struct {
+	stem         string
+	helpers      int
+	declarations []string
+}
+
+func (w *sourceWriter) declare(name string, m copula.Model) {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s %s = ", keywordOf(m), name)
+	w.group(&b, branchOf(m), 0)
+	w.declarations = append(w.declarations, b.String())
+}
+
+// branchOf undoes the declaration of a flat model, a nest or a Kendall model.
+func branchOf(m copula.Model) (b branch) {
+	switch m := m.(type) {
+	case *nest.Model:
+		return branchOfGroup(m.Root())
+	case *kendall.Model:
+		b.family = m.Family()
+		for _, member := range m.Members() {
+			if keyword := keywordOf(member.Model); member.Model == nil || keyword == "nest" || keyword == "vine" {
+				b.members = append(b.members, branch{variable: member.Variable, model: member.Model})
+			} else {
+				b.members = append(b.members, branchOf(member.Model))
+			}
+		}
+	case *family.Model:
+		b.family = m.Family()
+		for _, name := range m.Variables() {
+			b.members = append(b.members, branch{variable: name})
+		}
+	}
+	return b
+}
+
+func branchOfGroup(group nest.Group) branch {
+	b := branch{family: group.Family}
+	for _, member := range group.Members {
+		if member.Group == nil {
+			b.members = append(b.members, branch{variable: member.Variable})
+		} else {
+			b.members = append(b.members, branchOfGroup(*member.Group))
+		}
+	}
+	return b
+}
+
+func (w *sourceWriter) group(b *strings.Builder, group branch, depth int) {
+	b.WriteString(indented(familySource(group.family, false), depth))
+	names := group.names()
+	if !slices.Contains(names, "") {
+		b.WriteString(" { " + variableList(names) + " }")
+		return
+	}
+	b.WriteString(" {")
+	for i := 0; i < len(names); i++ {
+		b.WriteString(indented("\n", depth+1))
+		switch member := group.members[i]; {
+		case member.variable != "":
+			first := i
+			for i+1 < len(names) && names[i+1] != "" {
+				i++
+			}
+			b.WriteString(variableList(names[first : i+1]))
+		case member.model != nil:
+			w.helpers++
+			name := fmt.Sprint(w.stem, "_", w.helpers)
+			w.declare(name, member.model)
+			b.WriteString("use " + name)
+		default:
+			w.group(b, member, depth+1)
+		}
+	}
+	b.WriteString(indented("\n}", depth))
+}
+
+func indented(text string, depth int) string {
+	return strings.ReplaceAll(text, "\n", "\n"+dsl.Indent(depth))
 }
 
 // Source is an expression that makes the family again, bit for bit.
