@@ -125,17 +125,21 @@ func align(lines []*line, part func(*line) *string) {
 	for start := 0; start < len(lines); {
 		end, column := start, 0
 		for ; end < len(lines) && *part(lines[end]) != "" && lines[end].indent == lines[start].indent; end++ {
-			column = max(column, lastWidth(lines[end].code))
+			column = max(column, Width(lastLine(lines[end].code)))
 		}
 		for _, n := range lines[start:end] {
-			padding := column - lastWidth(n.code)
-			if padding > 4*maxIndent {
-				padding = 0
-			}
-			n.code += strings.Repeat(" ", 1+padding) + *part(n)
+			n.code += Padding(lastLine(n.code), column) + " " + *part(n)
 		}
 		start = max(end, start+1)
 	}
 }
 
-func lastWidth(text string) int { return Width(text[strings.LastIndexByte(text, '\n')+1:]) }
+func lastLine(text string) string { return text[strings.LastIndexByte(text, '\n')+1:] }
+
+// Padding is the spaces that bring text to a width, or none if it would take very many.
+func Padding(text string, width int) string {
+	if gap := width - Width(text); gap > 0 && gap <= 4*maxIndent {
+		return strings.Repeat(" ", gap)
+	}
+	return ""
+}

@@ -63,18 +63,22 @@ type roster struct {
 	seen  map[string]bool
 }
 
-// mention adds a name if it is new, and gives a copy that does not keep the script's text alive.
-func (v *roster) mention(at dsl.Span, name string) string {
-	name = strings.Clone(name)
-	if name == "" {
-		fail(at, "a variable has an empty name\ngive it one")
-	}
+func (v *roster) include(name string) {
 	if v.seen == nil {
 		v.seen = map[string]bool{}
 	}
 	if !v.seen[name] {
 		v.names, v.seen[name] = append(v.names, name), true
 	}
+}
+
+// mention includes a name that a script gives, and returns a copy that does not keep the script's text alive.
+func (v *roster) mention(at dsl.Span, name string) string {
+	if name == "" {
+		fail(at, "a variable has an empty name\ngive it one")
+	}
+	name = strings.Clone(name)
+	v.include(name)
 	if len(v.names) > dsl.MaxVariables {
 		fail(at, "the model has more than %d variables, the limit\nsplit it into independent parts", dsl.MaxVariables)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/copula/kendall"
 	"github.com/sklar-lang/sklar/copula/nest"
+	"github.com/sklar-lang/sklar/copula/vine"
 	"github.com/sklar-lang/sklar/dsl"
 )
 
@@ -21,6 +22,8 @@ func keywordOf(m copula.Model) string {
 		return "nest"
 	case *kendall.Model:
 		return "kendall"
+	case *vine.Model:
+		return "vine"
 	}
 	return "copula"
 }
@@ -43,8 +46,37 @@ type sourceWriter struct {
 func (w *sourceWriter) declare(name string, m copula.Model) {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s %s = ", keywordOf(m), name)
-	w.group(&b, branchOf(m), 0)
+	if v, ok := m.(*vine.Model); ok {
+		writeEdges(&b, v)
+	} else {
+		w.group(&b, branchOf(m), 0)
+	}
 	w.declarations = append(w.declarations, b.String())
+}
+
+// writeEdges starts with a use of all the variables if the edges alone would give fewer, or another order.
+func writeEdges(b *strings.Builder, v *vine.Model) {
+	var mentioned roster
+	edges, column := v.Edges(), 0
+	sides := make([]string, len(edges))
+	for i, edge := range edges {
+		names := append([]string{edge.First, edge.Second}, edge.Given...)
+		for _, name := range names {
+			mentioned.include(name)
+		}
+		if sides[i] = variableList(names[:2]); len(names) > 2 {
+			sides[i] += " | " + variableList(names[2:])
+		}
+		column = max(column, dsl.Width(sides[i]))
+	}
+	b.WriteString("{\n")
+	if !slices.Equal(mentioned.names, v.Variables()) {
+		fmt.Fprintf(b, "    use [%s]\n", joinAs(v.Variables(), dsl.Quote))
+	}
+	for i, edge := range edges {
+		fmt.Fprintf(b, "    %s%s ~ %s\n", sides[i], dsl.Padding(sides[i], column), indented(familySource(edge.Family, false), 1))
+	}
+	b.WriteString("}")
 }
 
 // branchOf undoes the declaration of a flat model, a nest or a Kendall model.

@@ -46,6 +46,7 @@ func TestCommandLines(t *testing.T) {
 		{"fmt|--check|n.sklar|messy.sklar", 1, "", "sklar: messy.sklar is not in the standard layout"},
 		{"fmt|-w|messy.sklar", 0, "", ""},
 		{"fmt|--check|messy.sklar", 0, "", ""},
+		{"version", 0, "sklar ", ""},
 		{"help", 0, "Sklar is", ""},
 		{"help|round", 0, "round(x, digits = 0)\n", ""},
 		{"help|run", 0, "usage: sklar run", ""},
