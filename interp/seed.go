@@ -26,6 +26,9 @@ func (r *run) nextSeed(at dsl.Span) uint64 {
 		}
 		s.root, s.fixed = rand.Uint64N(1e9), true
 		r.note(fmt.Sprintf("note: no seed was given, so one was drawn; to repeat this run, start with: seed %d", s.root))
+		if _, named := r.Get("seed"); named {
+			r.warn(at, "seed = N only names a value, and does not fix the random numbers; write seed N, without the =")
+		}
 	}
 	s.preset = false
 	if s.used++; s.used == 1 {

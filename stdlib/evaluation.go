@@ -5,8 +5,6 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
-	"github.com/sklar-lang/sklar/copula/kendall"
-	"github.com/sklar-lang/sklar/dsl"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/internal/vec"
 	"github.com/sklar-lang/sklar/interp"
@@ -24,8 +22,6 @@ approximate, and a note gives the method and its error.`, copula.CDF),
 		conditional("h2", "P(U1 <= u1 | U2 = u2)", family.Family.H2),
 		conditional("hinv1", "the x for which h1 at [u1, x] is u2", family.Family.HInv1),
 		conditional("hinv2", "the x for which h2 at [x, u2] is u1", family.Family.HInv2),
-		kendallFunction("kendall_cdf", "Gives the Kendall function of a family in dim dimensions: the probability that C(U) is at most x.", kendall.CDF),
-		kendallFunction("kendall_quantile", "Gives the level z at which the Kendall function of a family in dim dimensions reaches x.", kendall.Quantile),
 		transform("rosenblatt", `Maps points of a model to independent uniforms. Each variable becomes its distribution
 function given those before it in order, a list of all the names. Without an order the model takes one that suits it.`, copula.Rosenblatt),
 		transform("inverse_rosenblatt", "Maps independent uniforms to points of a model. It undoes rosenblatt for the same order.", copula.InverseRosenblatt),
@@ -105,30 +101,6 @@ func transform(name, help string, apply func(context.Context, copula.Model, *cop
 				return nil, err
 			}
 			return p.moved(moved), nil
-		},
-	}
-}
-
-func kendallFunction(name, help string, evaluate func(context.Context, family.Family, int, []float64) (copula.Values, error)) *interp.Function {
-	return &interp.Function{
-		Signature: name + "(family, x, dim = 2)", Topic: topicEvaluation,
-		Help: help + ` x is a number, a list or a column. A copula over variables, or a family with a correlation matrix,
-brings its own dim. Where there is no formula the value is approximate, and a note says so.`,
-		Example: name + "(clayton(theta = 2), [0.1, 0.5], dim = 3)",
-		Run: func(c *interp.Call) (interp.Value, error) {
-			f, dim := c.Family("family"), c.Int("dim", 2, dsl.MaxVariables)
-			if _, isModel := c.Value("family").(interp.Modeler); !c.Has("dim") && (isModel || f.Correlation() != nil) {
-				dim = len(c.Model("family").Copula.Variables())
-			}
-			result, err := evaluate(c.Context(), f, dim, c.Numbers("x"))
-			if err != nil {
-				return nil, err
-			}
-			noteApproximation(c, name, result.Approximation)
-			if _, single := c.Value("x").(interp.Number); single {
-				return interp.Number(result.Values[0]), nil
-			}
-			return like(c.Value("x"), result.Values), nil
 		},
 	}
 }
