@@ -33,7 +33,7 @@ func NaturalOrder(order []int, dim int) []int {
 // CheckVariables refuses a list of variables that is too short or has a name that is empty or repeated.
 func CheckVariables(names []string) error {
 	if len(names) < 2 {
-		return fmt.Errorf("a copula needs at least two variables, but this one has %d", len(names))
+		return fmt.Errorf("a copula needs at least two variables, but this one has %d; list them between the braces", len(names))
 	}
 	seen := make(map[string]bool, len(names))
 	for _, name := range names {
