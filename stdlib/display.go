@@ -25,6 +25,10 @@ func Display(ctx context.Context, v interp.Value) (display.Bundle, error) {
 	switch v := v.(type) {
 	case displayer:
 		return v.Display(ctx, text)
+	case interp.Modeler:
+		return displayModel(ctx, v, text)
+	case interp.Family:
+		return display.Family(ctx, v.Family, text)
 	case interp.Table:
 		return display.Table(ctx, v.Table, text)
 	case interp.Matrix:

@@ -20,14 +20,14 @@ func choose(condition bool, yes, no string) string {
 }
 
 func (s *study) pairName(k int) string {
-	return s.Names[s.pairs[k].i] + " and " + s.Names[s.pairs[k].j]
+	return s.names[s.pairs[k].i] + " and " + s.names[s.pairs[k].j]
 }
 
 func (s *study) checkTau() Check {
 	c := s.compare(tau, spearman)
 	data, model := s.at(c)
 	values := fmt.Sprintf("%s is %s in the data and %s in the model.", choose(c.feature == tau, "τ", "Spearman's ρ"), plot.Fixed(data, 3), plot.Fixed(model, 3))
-	b, observed := s.band(tau), s.seen[0][tau]
+	b, observed := s.band(tau), s.seen[0].of[tau]
 	outside := 0
 	for k, t := range observed {
 		if t < b.lower[k] || t > b.upper[k] {
@@ -52,7 +52,7 @@ func (s *study) checkTau() Check {
 func (s *study) checkTails() Check {
 	c := s.compare(bothLow, bothHigh, lowHigh, highLow, skew, lopsided, heaviness)
 	data, model := s.at(c)
-	first, second := s.Names[s.pairs[c.index].i], s.Names[s.pairs[c.index].j]
+	first, second := s.names[s.pairs[c.index].i], s.names[s.pairs[c.index].j]
 	corner := func(firstEnd, secondEnd string) string {
 		rows := float64(s.n) * s.cornerSize()
 		return fmt.Sprintf("The data have %s with %s in its %s and %s in its %s %g%%; the model expects %s.",
@@ -94,12 +94,9 @@ func (s *study) checkKendall() Check {
 
 func (s *study) checkRosenblatt() Check {
 	const name = "Rosenblatt residuals"
-	if s.noRosenblatt != "" {
-		return Check{Name: name, Outcome: Skipped, Finding: s.noRosenblatt}
-	}
 	for _, m := range s.seen {
-		if floats.HasNaN(m[residualSpread]) {
-			return Check{Name: name, Outcome: Skipped, Finding: "The model's transform is undefined at some rows."}
+		if m.noRosenblatt != "" {
+			return Check{Name: name, Outcome: Skipped, Finding: m.noRosenblatt}
 		}
 	}
 	c := s.compare(distance, residualSpread, residualLink, residualSizeLink)
@@ -109,14 +106,14 @@ func (s *study) checkRosenblatt() Check {
 	case distance:
 		difference = "The rows lie " + choose(data < model, "further from", "nearer to") + " the model's centre than it expects."
 	case residualSpread:
-		difference = fmt.Sprintf("Given the other variables before it, %s varies %s than the model expects.", s.Names[c.index], choose(data > model, "more", "less"))
+		difference = fmt.Sprintf("Given the other variables before it, %s varies %s than the model expects.", s.names[c.index], choose(data > model, "more", "less"))
 	default:
 		later, earlier := 1, c.index
 		for ; earlier >= later; later++ {
 			earlier -= later
 		}
 		difference = fmt.Sprintf("The %s of %s and %s have correlation %s, where the model expects %s.",
-			choose(c.feature == residualLink, "residuals", "sizes of the residuals"), s.Names[earlier], s.Names[later], plot.Fixed(data, 2), plot.Fixed(model, 2))
+			choose(c.feature == residualLink, "residuals", "sizes of the residuals"), s.names[earlier], s.names[later], plot.Fixed(data, 2), plot.Fixed(model, 2))
 	}
 	chart := s.curveChart(name, distance, concentrationGrid, true)
 	chart.X.Label, chart.Y.Label = "χ² probability of a row's residuals", "excess share of rows"
@@ -125,7 +122,7 @@ func (s *study) checkRosenblatt() Check {
 
 // curveChart draws the data's curve over the model's band. Taking the diagonal off lets small differences show.
 func (s *study) curveChart(title string, f feature, points []float64, lessDiagonal bool) plot.Chart {
-	b, observed := s.band(f), slices.Clone(s.seen[0][f])
+	b, observed := s.band(f), slices.Clone(s.seen[0].of[f])
 	if lessDiagonal {
 		for _, curve := range [][]float64{b.lower, b.mean, b.upper, observed} {
 			floats.Sub(curve, points)

@@ -44,7 +44,7 @@ func (s *study) compare(features ...feature) comparison {
 
 // departures sums up each sample's standard scores in three ways, and finds the data's largest score.
 func (s *study) departures(f feature) (summaries [][]float64, furthest int) {
-	count := len(s.seen[0][f])
+	count := len(s.seen[0].of[f])
 	if count == 0 {
 		return nil, 0
 	}
@@ -80,7 +80,7 @@ func (s *study) grain(f feature) float64 {
 func (s *study) across(f feature, k int) []float64 {
 	values := make([]float64, len(s.seen))
 	for b := range s.seen {
-		values[b] = s.seen[b][f][k]
+		values[b] = s.seen[b].of[f][k]
 	}
 	return values
 }
@@ -102,7 +102,7 @@ type band struct{ lower, mean, upper []float64 }
 
 func (s *study) band(f feature) band {
 	var b band
-	for k := range s.seen[0][f] {
+	for k := range s.seen[0].of[f] {
 		values := s.across(f, k)[1:]
 		slices.Sort(values)
 		outside := (len(values)+1)/40 - 1

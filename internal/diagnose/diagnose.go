@@ -11,20 +11,14 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync/atomic"
 
+	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/internal/parallel"
 	"github.com/sklar-lang/sklar/internal/plot"
 	"github.com/sklar-lang/sklar/internal/rank"
+	"github.com/sklar-lang/sklar/internal/table"
 )
-
-// Model is what a diagnosis needs of a copula. Its functions must be safe for concurrent use.
-type Model struct {
-	Names []string
-	// Sample draws n rows, as one slice a variable.
-	Sample func(ctx context.Context, seed uint64, n int) ([][]float64, error)
-	// Rosenblatt turns columns that follow the model into independent uniform ones. It may be nil.
-	Rosenblatt func(ctx context.Context, u [][]float64) ([][]float64, error)
-}
 
 // Margins says what the data's margins should be.
 type Margins int
@@ -42,6 +36,8 @@ const (
 type Options struct {
 	Margins Margins
 	Seed    uint64
+	// Progress, if not nil, is told of each sample from the model, on any goroutine.
+	Progress func(done, total int64)
 }
 
 const (
@@ -104,16 +100,20 @@ func MostRows(d int) int {
 	return 500
 }
 
-// Run compares a model with complete columns of data, one for each of its variables.
-func Run(ctx context.Context, m Model, columns [][]float64, options Options) (*Report, error) {
-	if len(columns) < 2 {
-		return nil, fmt.Errorf("a diagnosis needs a model of at least 2 variables, but this one has %d", len(columns))
+// Run compares a model with the columns of data that have the names of its variables.
+func Run(ctx context.Context, m copula.Model, data *table.Table, options Options) (*Report, error) {
+	if _, err := m.Law(); err != nil {
+		return nil, err
+	}
+	names, columns, err := table.Complete(data, m.Variables())
+	if err != nil {
+		return nil, err
 	}
 	n := len(columns[0])
 	if n < leastRows {
 		return nil, fmt.Errorf("a diagnosis needs at least %d rows, but the data have %d; with fewer, any model would pass", leastRows, n)
 	}
-	report := &Report{Checks: []Check{checkMargins(m.Names, columns, options.Margins)}}
+	report := &Report{Checks: []Check{checkMargins(names, columns, options.Margins)}}
 	if most := MostRows(len(columns)); n > most {
 		columns = Subsample(columns, most)
 		report.Notes = append(report.Notes, fmt.Sprintf("Dependence is checked on %s drawn at random from the %s.", plot.Count(most, "row"), plot.Count(n, "row")))
@@ -122,7 +122,7 @@ func Run(ctx context.Context, m Model, columns [][]float64, options Options) (*R
 	if err != nil {
 		return nil, err
 	}
-	if err := s.simulate(ctx, options.Seed); err != nil {
+	if err := s.simulate(ctx, options); err != nil {
 		return nil, err
 	}
 	report.Checks = append(report.Checks, s.checkTau(), s.checkTails(), s.checkKendall(), s.checkRosenblatt())
@@ -210,8 +210,9 @@ func (r *Report) Figure() (*plot.Figure, error) {
 
 // A study holds the data's ranks and what was measured on them and on the model's samples.
 type study struct {
-	Model
-	n int
+	model copula.Model
+	names []string
+	n     int
 	// ladder and scores are each column's pseudo-observations and their normal scores, in ascending order.
 	// A sample takes them by rank, and so gets the data's ties.
 	ladder, scores [][]float64
@@ -223,37 +224,39 @@ type study struct {
 	seen []measures
 }
 
-func newStudy(ctx context.Context, m Model, columns [][]float64) (*study, error) {
-	sorted, err := rank.SortColumns(ctx, m.Names, columns)
+func newStudy(ctx context.Context, m copula.Model, columns [][]float64) (*study, error) {
+	sorted, err := rank.SortColumns(ctx, m.Variables(), columns)
 	if err != nil {
 		return nil, err
 	}
-	s := &study{Model: m, n: len(columns[0]), pairs: choosePairs(len(columns)), seen: make([]measures, replicates+1)}
+	s := &study{model: m, names: m.Variables(), n: len(columns[0]), pairs: choosePairs(len(columns)), seen: make([]measures, replicates+1)}
 	for _, column := range sorted {
 		ladder := column.Pseudo(rank.Average, nil)
 		slices.Sort(ladder)
 		s.ladder, s.scores = append(s.ladder, ladder), append(s.scores, NormalScores(ladder))
 		s.tied = append(s.tied, column.Tied())
 	}
-	switch {
-	case m.Rosenblatt == nil:
-		s.noRosenblatt = "This kind of model has no Rosenblatt transform."
-	case len(columns) > mostRosenblattVariables:
+	if len(columns) > mostRosenblattVariables {
 		s.noRosenblatt = fmt.Sprintf("It is run for at most %d variables.", mostRosenblattVariables)
 	}
 	s.seen[0], err = s.measure(ctx, columns)
+	s.noRosenblatt = s.seen[0].noRosenblatt
 	return s, err
 }
 
-func (s *study) simulate(ctx context.Context, seed uint64) error {
+func (s *study) simulate(ctx context.Context, options Options) error {
 	// The seeds are scrambled so that no sample repeats data that were drawn with a small seed of their own.
-	random := rand.New(rand.NewPCG(seed, 0xd1a6))
+	random := rand.New(rand.NewPCG(options.Seed, 0xd1a6))
 	seeds := make([]uint64, replicates)
 	for b := range seeds {
 		seeds[b] = random.Uint64()
 	}
+	var done atomic.Int64
 	return parallel.For(ctx, replicates, func(_, b int) error {
-		columns, err := s.Sample(ctx, seeds[b], s.n)
+		if options.Progress != nil {
+			options.Progress(done.Add(1)-1, replicates)
+		}
+		columns, err := s.sample(ctx, seeds[b])
 		if err == nil {
 			s.seen[b+1], err = s.measure(ctx, columns)
 		}
@@ -264,7 +267,7 @@ func (s *study) simulate(ctx context.Context, seed uint64) error {
 func (s *study) notes() []string {
 	notes := []string{fmt.Sprintf("Bands and p-values are simulated from %d samples of the model; a check fails at p ≤ %g. "+
 		"They are lenient if the model was fitted to these data.", replicates, failLevel)}
-	if d := len(s.Names); d*(d-1)/2 > mostTauPairs {
+	if d := len(s.names); d*(d-1)/2 > mostTauPairs {
 		notes = append(notes, fmt.Sprintf("Of the %s, τ and tails are checked on %d, and Spearman's ρ on %s.",
 			plot.Count(d*(d-1)/2, "pair"), mostTauPairs, plot.Count(len(s.pairs), "pair")))
 	}

@@ -71,18 +71,19 @@ const (
 	featureCount
 )
 
-type measures [featureCount][]float64
+type measures struct {
+	of [featureCount][]float64
+	// noRosenblatt says why the residuals' features are empty.
+	noRosenblatt string
+}
 
-func (m *measures) add(f feature, value float64) { m[f] = append(m[f], value) }
+func (m *measures) add(f feature, value float64) { m.of[f] = append(m.of[f], value) }
 
 // NormalScores maps probabilities to standard normal quantiles. Zero and one go to the nearest finite ones, ±8.2.
 func NormalScores(u []float64) []float64 {
 	z := make([]float64, len(u))
 	for i, p := range u {
-		z[i] = math.NaN()
-		if !math.IsNaN(p) {
-			z[i] = mathext.NormalQuantile(min(max(p, 0x1p-53), 1-0x1p-53))
-		}
+		z[i] = mathext.NormalQuantile(min(max(p, 0x1p-53), 1-0x1p-53))
 	}
 	return z
 }
@@ -106,7 +107,7 @@ func (s *study) measure(ctx context.Context, columns [][]float64) (measures, err
 			}
 		}
 	}
-	m[concentration] = make([]float64, len(concentrationGrid))
+	m.of[concentration] = make([]float64, len(concentrationGrid))
 	near := s.pairs[:min(len(s.pairs), mostTauPairs)]
 	for _, p := range near {
 		t, err := sorted[p.i].Tau(sorted[p.j])
@@ -126,15 +127,14 @@ func (s *study) measure(ctx context.Context, columns [][]float64) (measures, err
 	if err != nil {
 		return m, err
 	}
-	m[kendall] = shareUpTo(levels, kendallGrid)
-	if s.noRosenblatt == "" {
-		residuals, err := s.Rosenblatt(ctx, Subsample(u, mostRosenblattRows))
-		if err != nil {
-			return m, err
+	m.of[kendall] = shareUpTo(levels, kendallGrid)
+	if m.noRosenblatt = s.noRosenblatt; m.noRosenblatt == "" {
+		var residuals [][]float64
+		if residuals, m.noRosenblatt = s.residuals(ctx, Subsample(u, mostRosenblattRows)); residuals != nil {
+			m.addResiduals(residuals)
 		}
-		m.addResiduals(residuals)
 	}
-	return m, nil
+	return m, ctx.Err()
 }
 
 // cornerSize is the share of each margin that counts as its tail: as far out as leaves some rows to count.
@@ -190,7 +190,7 @@ func (m *measures) addCorners(u, v []float64, size float64, pairs int) {
 		if q > 0.5 {
 			share = above / (1 - q)
 		}
-		m[concentration][k] += share / (n * float64(pairs))
+		m.of[concentration][k] += share / (n * float64(pairs))
 	}
 }
 
@@ -226,12 +226,10 @@ func (m *measures) addResiduals(residuals [][]float64) {
 		}
 	}
 	for i, length := range lengths { // chi-squared, if the model is right
-		if !math.IsNaN(length) {
-			lengths[i] = mathext.GammaIncReg(float64(len(residuals))/2, length/2)
-		}
+		lengths[i] = mathext.GammaIncReg(float64(len(residuals))/2, length/2)
 	}
 	slices.Sort(lengths)
-	m[distance] = shareUpTo(lengths, concentrationGrid)
+	m.of[distance] = shareUpTo(lengths, concentrationGrid)
 }
 
 // shareUpTo is the empirical distribution function of sorted values.

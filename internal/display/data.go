@@ -2,6 +2,7 @@ package display
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -144,6 +145,9 @@ func (d Data) Pairs(ctx context.Context, title string) (*plot.Figure, error) {
 }
 
 func (d Data) pairs(ctx context.Context, title string, effort int) (*plot.Figure, error) {
+	if d.Rows() == 0 {
+		return nil, errors.New("there are no numbers to draw; give at least one row and one numeric column")
+	}
 	if len(d.Columns) == 1 {
 		return plot.Histogram{Title: title, Note: d.Note, Names: d.Names, Columns: d.Columns}.Figure()
 	}

@@ -6,11 +6,9 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/sklar-lang/sklar/internal/diagnose"
 	"github.com/sklar-lang/sklar/internal/plot"
+	"github.com/sklar-lang/sklar/internal/summary"
 	"github.com/sklar-lang/sklar/internal/table"
 )
 
@@ -120,8 +118,8 @@ func (d Data) summary(cols []table.Col) [][]string {
 				x, anyMissing = present(x, x), true
 			}
 			if len(x) > 0 {
-				mean, sd := stat.MeanStdDev(x, nil)
-				cells = []string{number(mean, 4), number(sd, 4), number(floats.Min(x), 6), number(floats.Max(x), 6), ""}
+				m := summary.MomentsOf(x)
+				cells = []string{number(m.Mean(), 4), number(m.SD(), 4), number(m.Min, 6), number(m.Max, 6), ""}
 			}
 			cells[4] = strconv.Itoa(d.Rows() - len(x))
 		}

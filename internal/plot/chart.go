@@ -14,6 +14,7 @@ type Kind int
 const (
 	Line     Kind = iota
 	Guide         // a thin dashed line to compare others with
+	Hairline      // a thin line that leaves points on it visible
 	Points        // dots, or a density if there are very many
 	Band          // the area between Y and Upper
 	Whiskers      // a bar from Y to Upper at each X
@@ -65,7 +66,7 @@ func (c Chart) Figure() (*Figure, error) {
 			}
 		}
 		switch s.Kind {
-		case Line, Guide:
+		case Line, Guide, Hairline:
 			if err := f.drawLine(fr, s); err != nil {
 				return nil, err
 			}
@@ -120,6 +121,9 @@ func (s Series) pen() pen {
 	if s.Kind == Guide {
 		return pen{muted, 1, []float64{4, 3}}
 	}
+	if s.Kind == Hairline {
+		return pen{colour: hue(s.Colour), width: 0.75}
+	}
 	dashes := [][]float64{nil, {7, 3}, {2, 2}}
 	return pen{hue(s.Colour), 1.75, dashes[s.Colour/len(palette)%len(dashes)]}
 }
@@ -168,8 +172,8 @@ func (f *Figure) drawLine(fr frame, s Series) error {
 		return fmt.Errorf("a line through these %s turns back or breaks too often to be read; sort them by x, or use scatter", Count(len(s.X), "point"))
 	}
 	style := s.pen()
-	if len(p) > 500 {
-		style.width = 0.9
+	if len(p) > 500 && !slices.IsSorted(s.Y) {
+		style.width = min(style.width, 0.9)
 	}
 	f.stroke(p, style.colour, style.width, style.dash...)
 	f.marks = append(f.marks, dots{lone, 2, style.colour})
@@ -223,7 +227,7 @@ func legend(series []Series, width float64) *Figure {
 			at = point{0, at.y + rowHeight}
 		}
 		switch s.Kind {
-		case Line, Guide:
+		case Line, Guide, Hairline:
 			f.marks = append(f.marks, shape{polyline(at, at.plus(point{swatch, 0})), s.pen()})
 		case Points:
 			f.marks = append(f.marks, dots{[]point{at.plus(point{swatch - 5, 0})}, 3.5, hue(s.Colour)})

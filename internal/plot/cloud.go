@@ -104,7 +104,7 @@ func density(area box, xs, ys bins) []mark {
 		}
 	}
 	sigmaX, sigmaY := xs.bandwidth(), ys.bandwidth()
-	smooth := blurTransposed(blurTransposed(counts, w, sigmaX), h, sigmaY)
+	smooth := Smooth(counts, w, sigmaX, sigmaY)
 	mean := max(total, 1) / float64(w*h)
 	// Copula samples nearly always share the floor of 12, so their panels can be compared.
 	top := math.Log1p(2 * max(12, 2*typicalDensity(smooth, total)/mean))
@@ -135,6 +135,11 @@ func typicalDensity(cells []float64, total float64) float64 {
 		}
 	}
 	return 0
+}
+
+// Smooth blurs a grid whose rows have w cells, with Gaussian kernels measured in cells.
+func Smooth(cells []float64, w int, sigmaX, sigmaY float64) []float64 {
+	return blurTransposed(blurTransposed(cells, w, sigmaX), len(cells)/w, sigmaY)
 }
 
 // blurTransposed smooths each row of w cells with a Gaussian kernel, mirrored at the edges so that no mass is

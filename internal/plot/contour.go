@@ -1,29 +1,28 @@
 package plot
 
 import (
-	"fmt"
 	"image"
 	"image/color"
 	"math"
 	"slices"
-	"strings"
 )
 
 // Contour shades a function of two variables in bands between its levels.
 type Contour struct {
-	Title, Note string
-	X, Y        Axis
+	X, Y Axis
 	// Values[i][j] is the function at the centre of row i from the bottom and column j of an even grid.
 	Values [][]float64
 	// Levels rise.
 	Levels []float64
+	// Points are the x and y of dots to draw on top. Those beyond the axes are drawn on the frame.
+	Points [2][]float64
 	// Side is the size of the square inside the axes; zero means the usual size.
 	Side float64
 	// Bare leaves out the colour bar, for a panel whose neighbour has one.
 	Bare bool
 }
 
-// Figure draws the contours.
+// Figure draws the contours, with no title or margin.
 func (c Contour) Figure() *Figure {
 	side := c.Side
 	if side == 0 {
@@ -38,28 +37,22 @@ func (c Contour) Figure() *Figure {
 			return point{fr.x + side*p.x, fr.bottom() - side*p.y}
 		}), translucent(sequential.at(1), 0.55), 0.7)
 	}
+	if xs := c.Points[0]; xs != nil {
+		f.marks = append(f.marks, scatter(fr, xs, c.Points[1], hue(1), side < 300))
+	}
 	f.stroke(rectangle(fr.box), rule, 1)
 	var ticks []tick
-	var levels []string
 	for i, level := range c.Levels {
-		levels = append(levels, Short(level, 3))
 		if i%int(math.Ceil(13*float64(len(colours))/side)) == 0 {
-			ticks = append(ticks, tick{share: float64(i+1) / float64(len(colours)), text: levels[i]})
+			ticks = append(ticks, tick{share: float64(i+1) / float64(len(colours)), text: Short(level, 3)})
 		}
 	}
-	if !c.Bare {
+	if c.Bare {
+		f.Width, f.Height = f.Width+8, f.Height+8
+	} else {
 		f.colourBar(fr.box, strip(colours), ticks)
 	}
-	f.Text = fmt.Sprintf("Contours: %s\n  %s against %s, at %s", printable(c.Title), printable(c.Y.Label), printable(c.X.Label), strings.Join(levels, ", "))
-	undefined := 0
-	for _, row := range c.Values {
-		for _, value := range row {
-			if math.IsNaN(value) {
-				undefined++
-			}
-		}
-	}
-	return Titled(f, c.Title, c.Note, hiddenNote(undefined, false))
+	return f
 }
 
 // strip stacks colours from the bottom up.

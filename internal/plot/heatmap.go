@@ -66,7 +66,7 @@ func (h Heatmap) Figure() *Figure {
 	f.colourBar(bar, strip(colours.steps(shades)), scale.ticks(bar.h, tickHeight))
 	f.Height = math.Ceil(max(f.Height, bar.bottom()+6))
 
-	f.Text = fmt.Sprintf("Heat map: %s\n  %s (%s) by %s", printable(h.Title), Count(rows, "row"), listed(h.Rows), Count(columns, "column"))
+	f.Text = fmt.Sprintf("Heat map: %s\n  %s (%s) by %s", printable(h.Title), Count(rows, "row"), Listed(h.Rows), Count(columns, "column"))
 	notes := []string{h.Note}
 	if stride := max(rowStride, columnStride); stride > 1 {
 		notes = append(notes, fmt.Sprintf("One name in %d is shown.", stride))

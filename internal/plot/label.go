@@ -202,8 +202,8 @@ func Short(x float64, digits int) string {
 	return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−").Replace(strconv.FormatFloat(x, 'g', digits, 64))
 }
 
-// listed joins the first few names.
-func listed(names []string) string {
+// Listed joins the first few names.
+func Listed(names []string) string {
 	if len(names) > 8 {
 		names = slices.Concat(names[:6], []string{"…", names[len(names)-1]})
 	}

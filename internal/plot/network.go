@@ -19,7 +19,9 @@ type Network struct {
 type Edge struct {
 	From, To int
 	Family   string
-	// Label has a line or two. Strength, from 0 to 1, sets the width of the line.
+	// Text is the edge's line in the plain form.
+	Text string
+	// Label has up to three lines. Strength, from 0 to 1, sets the width of the line.
 	Label    []string
 	Strength float64
 }
@@ -37,7 +39,7 @@ func Networks(title, note string, networks ...Network) *Figure {
 		panels = append(panels, n.figure(&colours))
 	}
 	f := Panels(pageWidth, panels...)
-	f.Text = printable(title) + "\n" + f.Text
+	f.Text = printable(cmp.Or(title, "Trees")) + "\n" + f.Text
 	return Titled(f, title, note)
 }
 
@@ -79,7 +81,7 @@ func (n Network) figure(colours *families) *Figure {
 func (n Network) describe() string {
 	lines := []string{n.Title}
 	for _, e := range n.Edges[:min(len(n.Edges), mostNodes)] {
-		lines = append(lines, printable(fmt.Sprintf("  %s — %s: %s", n.Nodes[e.From], n.Nodes[e.To], strings.Join(e.Label, ", "))))
+		lines = append(lines, "  "+printable(e.Text))
 	}
 	if len(n.Edges) > mostNodes {
 		lines = append(lines, "  and "+Count(len(n.Edges)-mostNodes, "more edge"))
@@ -260,11 +262,11 @@ func (s *fanning) lay(limbs []*limb, along, across, sign float64) {
 // snake lays a path out in rows that run right and left in turn.
 func snake(first *limb) *Figure {
 	chain := []*limb{first}
-	nodeRoom, tagRoom := first.node.Width, 0.0
+	nodeRoom, tagRoom, tagHeight := first.node.Width, 0.0, 0.0
 	for l := first; len(l.children) > 0; {
 		l = l.children[0]
 		chain = append(chain, l)
-		nodeRoom, tagRoom = max(nodeRoom, l.node.Width), max(tagRoom, l.tag.Width)
+		nodeRoom, tagRoom, tagHeight = max(nodeRoom, l.node.Width), max(tagRoom, l.tag.Width), max(tagHeight, l.tag.Height)
 	}
 	pitch := nodeRoom + tagRoom + 24
 	perRow := max(2, int((pageWidth-32-max(nodeRoom, tagRoom))/pitch)+1)
@@ -275,7 +277,7 @@ func snake(first *limb) *Figure {
 		if row%2 == 1 {
 			column = perRow - 1 - column
 		}
-		at := point{float64(column) * pitch, float64(row) * 78}
+		at := point{float64(column) * pitch, float64(row) * (chipHeight + tagHeight + 28)}
 		if i > 0 {
 			s.lines.marks = append(s.lines.marks, shape{polyline(previous, at), l.pen})
 			s.put(l.tag, point{(previous.x + at.x) / 2, (previous.y + at.y) / 2})

@@ -91,7 +91,7 @@ func (p Pairs) describe() string {
 			}
 		}
 	}
-	text := fmt.Sprintf("Pairs plot of %s: %s", listed(p.Names), Count(len(p.Columns[0]), "row"))
+	text := fmt.Sprintf("Pairs plot of %s: %s", Listed(p.Names), Count(len(p.Columns[0]), "row"))
 	switch {
 	case lo == hi:
 		text += ", τ = " + Fixed(lo, 2)

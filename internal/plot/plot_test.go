@@ -78,7 +78,7 @@ func figures(d int, long bool) map[string]*Figure {
 		n := Network{Title: "Tree 1", Nodes: variables}
 		for j := 1; j < d; j++ {
 			family := []string{"gumbel", "t", "clayton 180°", "frank"}[j%4]
-			n.Edges = append(n.Edges, Edge{parent(j), j, family, []string{family, "τ = 0.45"}, random.Float64()})
+			n.Edges = append(n.Edges, Edge{parent(j), j, family, family, []string{family, "τ = 0.45"}, random.Float64()})
 		}
 		return Networks("Vine", "", n)
 	}
@@ -243,7 +243,7 @@ func TestIsolineFollowsItsLevel(t *testing.T) {
 	if math.Abs(length-0.6*math.Pi) > 0.01 {
 		t.Errorf("the circle has length %v", length)
 	}
-	checkLabels(t, "contour", Contour{Title: "r", X: Unit("x"), Y: Unit("y"), Values: values, Levels: []float64{0.1, 0.2, 0.3, 0.5}}.Figure())
+	checkLabels(t, "contour", Titled(Contour{X: Unit("x"), Y: Unit("y"), Values: values, Levels: []float64{0.1, 0.2, 0.3, 0.5}}.Figure(), "r", "A note."))
 }
 
 func TestLongLineKeepsItsExtremes(t *testing.T) {

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -40,7 +41,7 @@ func Tree(title, note string, root *Group) *Figure {
 		t.f = &Figure{}
 		t.indent(top, 0, 0, min(26, max(6, 520/float64(top.depth()))))
 	}
-	t.f.Text = strings.Join(root.outline([]string{printable(title)}, "", ""), "\n")
+	t.f.Text = strings.Join(root.outline([]string{printable(cmp.Or(title, "Tree"))}, "", ""), "\n")
 	return Titled(t.f, title, note)
 }
 

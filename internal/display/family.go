@@ -1,0 +1,130 @@
+package display
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/plot"
+)
+
+// facts are what a display says about one family. A measure is NaN if no single number gives it.
+type facts struct {
+	name, title, parameters string
+	tau, lower, upper       float64
+	// crossed is the tail dependence in the other two corners, which only negative dependence makes notable.
+	crossed float64
+}
+
+var greek = strings.NewReplacer("theta", "θ", "delta", "δ", "rho", "ρ", "beta", "β", "psi", "ψ")
+
+func factsOf(f family.Family) facts {
+	nan := math.NaN()
+	about := facts{name: f.Name(), title: f.Name(), tau: nan, lower: nan, upper: nan}
+	var parts, parameters []string
+	for _, a := range f.Arguments() {
+		if a.Family != nil {
+			parts = append(parts, factsOf(*a.Family).title)
+		}
+	}
+	if parts != nil {
+		about.title += " of " + strings.Join(parts, " and ")
+	}
+	if f.Rotation() != 0 {
+		about.title += fmt.Sprintf(" %d°", f.Rotation())
+	}
+	if corr := f.Correlation(); corr != nil {
+		parameters = append(parameters, correlationRange(corr.Values.RawMatrix().Rows, corr.Values.At))
+	}
+	for _, p := range f.Parameters(2) {
+		if p.Free {
+			parameters = append(parameters, greek.Replace(p.Name)+" free")
+		} else {
+			parameters = append(parameters, greek.Replace(p.Name)+" = "+plot.Short(p.Value, 4))
+		}
+	}
+	about.parameters = strings.Join(parameters, ", ")
+	// A free parameter or a matrix of them is an error here, and leaves the measures blank.
+	_ = parallel.Catch(func() error {
+		p, err := f.Pair()
+		if err != nil {
+			return err
+		}
+		corners := p.Tails()
+		about.lower, about.upper, about.crossed = corners[0][0], corners[1][1], max(corners[0][1], corners[1][0])
+		if tau, err := f.Tau(); err == nil {
+			about.tau = tau
+		}
+		return nil
+	})
+	return about
+}
+
+func correlationRange(size int, at func(i, j int) float64) string {
+	lo, hi := 1.0, -1.0
+	for i := range size {
+		for j := range i {
+			lo, hi = min(lo, at(i, j)), max(hi, at(i, j))
+		}
+	}
+	if lo == hi {
+		return "ρ = " + plot.Short(lo, 4)
+	}
+	return "ρ from " + plot.Fixed(lo, 2) + " to " + plot.Fixed(hi, 2)
+}
+
+// details are the lines under the family's name in a diagram.
+func (f facts) details() []string {
+	lines := []string{f.parameters}
+	if !math.IsNaN(f.tau) {
+		lines = append(lines, "τ = "+plot.Fixed(f.tau, 2))
+	}
+	switch {
+	case f.lower > 0 && f.upper > 0:
+		lines = append(lines, "λ = "+plot.Fixed(f.lower, 2)+" lower, "+plot.Fixed(f.upper, 2)+" upper")
+	case f.lower > 0:
+		lines = append(lines, "lower λ = "+plot.Fixed(f.lower, 2))
+	case f.upper > 0:
+		lines = append(lines, "upper λ = "+plot.Fixed(f.upper, 2))
+	case f.crossed > 0:
+		lines = append(lines, "opposite-tail λ = "+plot.Fixed(f.crossed, 2))
+	}
+	return slices.DeleteFunc(lines, func(line string) bool { return line == "" })
+}
+
+var factsHeader = []string{"family", "parameters", "τ", "lower tail λ", "upper tail λ"}
+
+func (f facts) cells() []string {
+	cells := []string{f.title, f.parameters}
+	for _, x := range []float64{f.tau, f.lower, f.upper} {
+		if math.IsNaN(x) {
+			cells = append(cells, "")
+		} else {
+			cells = append(cells, plot.Fixed(x, 3))
+		}
+	}
+	return cells
+}
+
+func (p *page) family(f family.Family) {
+	p.grid(grid{header: factsHeader, rows: [][]string{factsOf(f).cells()}, left: func(j int) bool { return j < 2 }})
+}
+
+// Family shows a family's numbers and, if it has all its parameters, its shape.
+func Family(ctx context.Context, f family.Family, text string) (Bundle, error) {
+	var p page
+	p.family(f)
+	m, err := f.Over("u", "v")
+	if err != nil || !complete(m) {
+		return p.bundle(text), nil
+	}
+	portrait, err := portrait(ctx, m)
+	if err == nil {
+		err = p.figure(ctx, portrait)
+	}
+	return p.bundle(text), err
+}
