@@ -160,7 +160,7 @@ func modelAndData(c *interp.Call, rows int64) (copula.Model, *table.Table, strin
 	var t *table.Table
 	var note string
 	if s, lazy := c.Value("data").(*interp.Sample); lazy && s.Source.Len() > rows {
-		note = fmt.Sprintf("These are the first %s of %s.", plot.Count(rows, "row"), plot.Count(s.Source.Len(), "row"))
+		note = fmt.Sprintf("These are the first %s of %s.", plot.Count(rows, "row"), plot.Grouped(s.Source.Len()))
 		var err error
 		if t, err = table.Collect(c.Context(), table.Range(s.Rows(), 0, rows)); err != nil {
 			return nil, nil, "", err

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/sklar-lang/sklar/internal/plot"
 )
@@ -39,14 +40,26 @@ func (s *study) checkTau() Check {
 		agreement = fmt.Sprintf("%d of %d pairs lie within their 95%% bands.", len(observed)-outside, len(observed))
 		difference += " " + agreement
 	}
-	across := plot.Axis{Label: "τ of the model", Min: min(slices.Min(b.lower), slices.Min(observed)) - 0.02, Max: max(slices.Max(b.upper), slices.Max(observed)) + 0.02}
-	up, diagonal := across, []float64{across.Min, across.Max}
-	up.Label = "τ of the data"
-	return judged("Kendall's τ", c.p, agreement, difference, plot.Chart{Title: "Kendall's τ", X: across, Y: up, Series: []plot.Series{
-		{Kind: plot.Guide, X: diagonal, Y: diagonal},
-		{Name: "model, 95%", Kind: plot.Whiskers, X: b.mean, Y: b.lower, Upper: b.upper, Colour: modelColour},
-		{Name: choose(len(observed) > 1, "pairs", "data"), Kind: plot.Points, X: b.mean, Y: observed, Colour: dataColour},
-	}})
+	return judged("Kendall's τ", c.p, agreement, difference, tauChart(b, observed))
+}
+
+// tauChart sets the data's τ against the model's or, if the model gives all pairs about the same, pair by pair.
+func tauChart(b band, observed []float64) plot.Chart {
+	up := plot.Axis{Label: "τ of the data", Min: min(slices.Min(b.lower), slices.Min(observed)) - 0.02, Max: max(slices.Max(b.upper), slices.Max(observed)) + 0.02}
+	across, places := plot.Axis{Label: "τ of the model", Min: up.Min, Max: up.Max}, b.mean
+	guide := plot.Series{Kind: plot.Guide, X: []float64{up.Min, up.Max}, Y: []float64{up.Min, up.Max}}
+	if slices.Max(b.mean)-slices.Min(b.mean) < (b.upper[0]-b.lower[0])/2 {
+		across, places = plot.Axis{Label: "pair", Max: float64(len(observed) + 1), Unnumbered: true}, nil
+		for k := range observed {
+			places = append(places, float64(k+1))
+		}
+		guide.X, guide.Y = []float64{0, across.Max}, slices.Repeat([]float64{stat.Mean(b.mean, nil)}, 2)
+	}
+	return plot.Chart{Title: "Kendall's τ", X: across, Y: up, Series: []plot.Series{
+		guide,
+		{Name: "model, 95%", Kind: plot.Whiskers, X: places, Y: b.lower, Upper: b.upper, Colour: modelColour},
+		{Name: "data", Kind: plot.Points, X: places, Y: observed, Colour: dataColour},
+	}}
 }
 
 func (s *study) checkTails() Check {
@@ -85,7 +98,7 @@ func (s *study) checkTails() Check {
 func (s *study) checkKendall() Check {
 	c := s.compare(kendall)
 	data, model := s.at(c)
-	difference := fmt.Sprintf("K(%s), the share of rows whose joint cdf is at most that, is %s in the data and %s in the model.",
+	difference := fmt.Sprintf("The share of rows with a joint cdf of at most %s is %s in the data and %s in the model.",
 		plot.Short(kendallGrid[c.index], 2), plot.Fixed(data, 3), plot.Fixed(model, 3))
 	chart := s.curveChart("Kendall function", kendall, kendallGrid, true)
 	chart.X.Label, chart.Y.Label = "z", "K(z) − z"
@@ -104,9 +117,9 @@ func (s *study) checkRosenblatt() Check {
 	var difference string
 	switch c.feature {
 	case distance:
-		difference = "The rows lie " + choose(data < model, "further from", "nearer to") + " the model's centre than it expects."
+		difference = "More rows lie " + choose(data < model, "far from", "near") + " the model's centre than it expects."
 	case residualSpread:
-		difference = fmt.Sprintf("Given the other variables before it, %s varies %s than the model expects.", s.names[c.index], choose(data > model, "more", "less"))
+		difference = fmt.Sprintf("Given the variables that precede it in the transform, %s varies %s than the model expects.", s.names[c.index], choose(data > model, "more", "less"))
 	default:
 		later, earlier := 1, c.index
 		for ; earlier >= later; later++ {

@@ -44,7 +44,8 @@ func checkMargins(names []string, columns [][]float64, margins Margins) Check {
 		excess[k] -= x
 	}
 	limit := math.Sqrt(math.Log(2*d/0.05) / (2 * n))
-	chart := plot.Chart{Title: "Margins", X: plot.Unit("u"), Y: plot.Axis{Label: "excess share of rows up to u"}, Series: []plot.Series{
+	reach := 1.3 * max(limit, slices.Max(excess), -slices.Min(excess))
+	chart := plot.Chart{Title: "Margins", X: plot.Unit("u"), Y: plot.Axis{Label: "excess share of rows up to u", Min: -reach, Max: reach}, Series: []plot.Series{
 		{Name: "uniform, 95%", Kind: plot.Band, X: []float64{0, 1}, Y: []float64{-limit, -limit}, Upper: []float64{limit, limit}, Colour: modelColour},
 		{Name: "worst: " + names[worst], X: points, Y: excess, Colour: dataColour},
 	}}
@@ -52,7 +53,7 @@ func checkMargins(names []string, columns [][]float64, margins Margins) Check {
 	if margins == Guess {
 		difference += ` If these are raw data that happen to lie within [0, 1], pass margins = "ranks".`
 	}
-	return judged(marginsName, min(1, 2*d*math.Exp(-2*n*gap*gap)), "Every margin follows the model's.", difference, chart)
+	return judged(marginsName, min(1, 2*d*math.Exp(-2*n*gap*gap)), "No margin departs from uniformity.", difference, chart)
 }
 
 // distanceFromUniform is how far any value lies from the step that the empirical distribution function takes

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"html"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sklar-lang/sklar/internal/plot"
@@ -156,5 +157,27 @@ func number(x float64, digits int) string {
 	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
 		return fmt.Sprintf("%.0f", x+0)
 	}
+	// A probability must not seem to be 1 when it is not.
+	for plot.Short(math.Abs(x), digits) == "1" && math.Abs(x) < 1 {
+		digits++
+	}
 	return strings.ReplaceAll(plot.Short(x, digits), "−", "-")
+}
+
+// fraction writes a probability or a correlation to four decimals, so that a column of them lines up, unless
+// that would round it to 0 or 1.
+func fraction(x float64) string {
+	if size := math.Abs(x); size > 0 && size < 1e-4 || size > 1-1e-4 && size < 1 {
+		return number(x, 2)
+	}
+	return fmt.Sprintf("%.4f", x+0)
+}
+
+// formatFor writes values as fractions if they all are, and are not all small or whole.
+func formatFor(values []float64, digits int) func(float64) string {
+	if !slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x) > 1 }) &&
+		slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x) > 0.05 && math.Abs(x) < 1 }) {
+		return fraction
+	}
+	return func(x float64) string { return number(x, digits) }
 }

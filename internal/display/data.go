@@ -36,7 +36,7 @@ func Prefix(ctx context.Context, src table.Source, n int64) (Data, error) {
 	}
 	data := DataOf(t)
 	if n < src.Len() {
-		data.Note = fmt.Sprintf("Drawn from the first %s of %s.", plot.Count(n, "row"), plot.Count(src.Len(), "row"))
+		data.Note = fmt.Sprintf("Drawn from the first %s of %s.", plot.Count(n, "row"), plot.Grouped(src.Len()))
 	}
 	return data, nil
 }

@@ -37,7 +37,7 @@ func Caption(m copula.Model, name string) string {
 	if name == "" {
 		return kindOf(m)
 	}
-	return kindOf(m) + " " + clipped(name)
+	return clipped(name) + " · " + kindOf(m)
 }
 
 // Structure draws a model's tree, or so many of a vine's trees; zero takes as many as suit its size.

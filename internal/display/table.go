@@ -80,16 +80,21 @@ func (p *page) rows(head *table.Table, total int64, data *Data) {
 	all := table.Cols(head)
 	cols := all[:min(len(all), shownColumns)]
 	g := grid{header: []string{""}, left: func(j int) bool { return j > 0 && cols[j-1].IsText() }}
-	for _, col := range cols {
+	formats := make([]func(float64) string, len(cols))
+	for j, col := range cols {
 		g.header = append(g.header, clipped(col.Name))
+		// A table shown whole is a result, and keeps its digits.
+		if formats[j] = func(x float64) string { return number(x, 6) }; data != nil && !col.IsText() {
+			formats[j] = formatFor(data.Columns[slices.Index(data.Names, col.Name)], 6)
+		}
 	}
 	for i := range head.Rows() {
 		row := []string{strconv.Itoa(i + 1)}
-		for _, col := range cols {
+		for j, col := range cols {
 			if col.IsText() {
 				row = append(row, clipped(col.Text[i]))
 			} else {
-				row = append(row, number(col.Numbers[i], 6))
+				row = append(row, formats[j](col.Numbers[i]))
 			}
 		}
 		g.rows = append(g.rows, row)
@@ -98,7 +103,7 @@ func (p *page) rows(head *table.Table, total int64, data *Data) {
 		g.rows = append(g.rows, slices.Repeat([]string{"⋮"}, len(g.header)))
 	}
 	if data != nil {
-		g.rows = append(g.rows, data.summary(cols)...)
+		g.rows = append(g.rows, data.summary(cols, formats)...)
 	}
 	p.grid(g)
 	if len(cols) < len(all) {
@@ -107,10 +112,11 @@ func (p *page) rows(head *table.Table, total int64, data *Data) {
 }
 
 // summary gives rows of statistics under cols. The count of missing values is there only if some are.
-func (d Data) summary(cols []table.Col) [][]string {
+func (d Data) summary(cols []table.Col, formats []func(float64) string) [][]string {
 	rows := [][]string{{"mean"}, {"sd"}, {"min"}, {"max"}, {"missing"}}
 	anyMissing := false
-	for _, col := range cols {
+	for c, col := range cols {
+		format := formats[c]
 		cells := make([]string, len(rows))
 		if j := slices.Index(d.Names, col.Name); j >= 0 {
 			x := d.Columns[j]
@@ -119,7 +125,7 @@ func (d Data) summary(cols []table.Col) [][]string {
 			}
 			if len(x) > 0 {
 				m := summary.MomentsOf(x)
-				cells = []string{number(m.Mean(), 4), number(m.SD(), 4), number(m.Min, 6), number(m.Max, 6), ""}
+				cells = []string{format(m.Mean()), format(m.SD()), format(m.Min), format(m.Max), ""}
 			}
 			cells[4] = strconv.Itoa(d.Rows() - len(x))
 		}
@@ -162,11 +168,12 @@ func Matrix(ctx context.Context, m *table.Matrix, text string) (Bundle, error) {
 		return p.bundle(text), err
 	}
 	g := grid{header: []string{""}}
+	format := formatFor(m.Values.RawMatrix().Data, 6)
 	for i, name := range m.Names {
 		g.header = append(g.header, clipped(name))
 		row := []string{clipped(name)}
 		for _, x := range m.Values.RawRowView(i) {
-			row = append(row, number(x, 6))
+			row = append(row, format(x))
 		}
 		g.rows = append(g.rows, row)
 	}

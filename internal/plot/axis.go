@@ -9,6 +9,8 @@ type Axis struct {
 	Label    string
 	Min, Max float64
 	Log      bool
+	// Unnumbered leaves out the ticks, where places along the axis mean nothing.
+	Unnumbered bool
 }
 
 // Unit is an axis from 0 to 1.
@@ -75,6 +77,9 @@ type tick struct {
 
 // ticks gives as many round values as fit along length pixels, where room is what a label needs.
 func (a Axis) ticks(length float64, room func(text string) float64) []tick {
+	if a.Unnumbered {
+		return nil
+	}
 	for most := max(2, min(8, int(length/34))); ; most-- {
 		ticks := a.roundValues(most)
 		fits := true

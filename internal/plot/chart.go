@@ -81,7 +81,7 @@ func (c Chart) Figure() (*Figure, error) {
 			f.drawBand(fr, s)
 		case Whiskers:
 			for i, x := range s.X {
-				f.stroke(polyline(fr.clamped(x, s.Y[i]), fr.clamped(x, s.Upper[i])), s.tint(), 3)
+				f.stroke(polyline(fr.clamped(x, s.Y[i]), fr.clamped(x, s.Upper[i])), s.tint(), min(max(fr.w/float64(len(s.X))/2, 2), 7))
 			}
 		case Bars:
 			f.drawBars(fr, s, len(c.Series) > 1 && s.Name != "")

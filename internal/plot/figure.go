@@ -156,7 +156,7 @@ func Titled(body *Figure, title string, notes ...string) *Figure {
 	f.place(body, point{margin + math.Floor((width-body.Width)/2), y})
 	y += body.Height
 	if note := strings.TrimSpace(strings.Join(notes, " ")); note != "" {
-		y = f.paragraph(note, noteStyle, point{margin, y + 6}, width)
+		y = f.paragraph(note, noteStyle, point{margin, y + 8}, width)
 		f.Text += "\n" + strings.Join(strings.Fields(note), " ")
 	}
 	f.Height = math.Ceil(y + margin)

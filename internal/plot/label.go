@@ -173,16 +173,21 @@ func (f *Figure) Undrawable() string {
 	return string(chars)
 }
 
-// Count writes a whole number with its thousands set apart, then a noun that takes an s in the plural.
-func Count[N int | int64](n N, noun string) string {
+// Grouped writes a count with its thousands set apart.
+func Grouped[N int | int64](n N) string {
 	digits := strconv.FormatInt(int64(n), 10)
 	for i := len(digits) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
+	return digits
+}
+
+// Count is Grouped with a noun that takes an s in the plural.
+func Count[N int | int64](n N, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return digits + " " + noun
+	return Grouped(n) + " " + noun
 }
 
 // Fixed writes a number with so many decimals and a true minus sign, which it drops from a zero.
