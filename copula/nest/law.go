@@ -2,6 +2,7 @@ package nest
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/vec"
@@ -17,7 +18,10 @@ type node struct {
 	children  []*node
 	parent    *node
 	link      link
-	depth     int
+	// path is the steps of all links from the root, and reach the most steps from here to a group inside.
+	path         []step
+	reach, depth int
+	size         int
 	// index is the node's place in the law's nodes, where a parent comes before its children.
 	index int
 }
@@ -42,8 +46,8 @@ func newLaw(root *Group, dim int) (block.Law, error) {
 }
 
 func (l *law) add(g *Group, parent *node) (err error) {
-	n := &node{parent: parent, index: len(l.nodes)}
-	if n.generator, err = g.Family.Generator(g.size()); err != nil {
+	n := &node{parent: parent, index: len(l.nodes), size: g.size()}
+	if n.generator, err = g.Family.Generator(n.size); err != nil {
 		return err
 	}
 	if n.pair, err = g.Family.Pair(); err != nil {
@@ -54,7 +58,11 @@ func (l *law) add(g *Group, parent *node) (err error) {
 		var proved bool
 		n.link, proved = connect(parent.shape, n.shape)
 		l.unproved = l.unproved || !proved
-		n.depth = parent.depth + 1
+		if !proved || parent.link.general && parent.shape.counting() {
+			// A general link above a count needs the count's ordinary powers, which only general links give.
+			n.link = link{general: true}
+		}
+		n.depth, n.path = parent.depth+1, slices.Concat(parent.path, n.link.steps)
 		parent.children = append(parent.children, n)
 	}
 	l.nodes = append(l.nodes, n)
@@ -66,7 +74,21 @@ func (l *law) add(g *Group, parent *node) (err error) {
 			return err
 		}
 	}
+	if parent != nil {
+		parent.reach = max(parent.reach, n.reach+len(n.link.steps))
+	}
 	return nil
+}
+
+// top reports whether the group is independent of all variables outside it.
+func (n *node) top() bool { return n.parent == nil || n.parent.shape.independent() }
+
+// caveat is what a result says of a nest that is not proved to be a copula.
+func (l *law) caveat() string {
+	if l.unproved {
+		return "the nesting condition is checked numerically, not proved"
+	}
+	return ""
 }
 
 func (l *law) Dim() int { return len(l.home) }

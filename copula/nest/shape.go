@@ -179,11 +179,11 @@ func betweenBases(parent, child shape) ([]step, bool) {
 	case clayton:
 		return []step{tiltStep{alpha: theta0 / theta1}}, true
 	case joe:
-		return []step{joeStep{theta0 / theta1}}, true
+		return []step{joeStep(theta0, theta1)}, true
 	case frank:
-		return []step{frankStep{theta0, theta1}}, true
+		return []step{frankStep(theta0, theta1)}, true
 	case amh:
-		return []step{amhStep{theta0, theta1}}, true
+		return []step{newAMHStep(theta0, theta1)}, true
 	}
 	return nil, false
 }

@@ -1,0 +1,198 @@
+package nest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/sklar-lang/sklar/internal/archimedean"
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/special"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// An integrator takes expectations over the frailties, from the innermost groups out. A group of n variables costs
+// n² operations a step, or n³/6 across a general link.
+type integrator struct {
+	*law
+	// weights[n.index][i] is the triangle of step i of the node's link.
+	weights  [][]triangle
+	stirling triangle
+	// conditionals spares each block their allocation.
+	conditionals sync.Pool
+}
+
+// A triangle holds logarithms of weights by row k and place j ≤ k.
+type triangle [][]float64
+
+// newTriangle has the generalised Stirling numbers T(k + 1, j) = (ak + bj) T(k, j) + T(k, j − 1).
+func newTriangle(ctx context.Context, a, b float64, size int) triangle {
+	numbers := archimedean.Triangle{Weights: func(k, j float64) (same, previous float64) {
+		return float64(a*k) + float64(b*j), 1
+	}}
+	rows := make(triangle, size+1)
+	for k := 0; k <= size && ctx.Err() == nil; k++ {
+		rows[k] = numbers.Row(k)
+	}
+	return rows
+}
+
+func (t triangle) weigh(logC vec.V, k, j int) vec.V { return logC.Shift(t[k][j]) }
+
+const (
+	// mostWeights bounds the triangles of a nest at 400 MB.
+	mostWeights = 50_000_000
+	// mostGeneral bounds the expansion of a general link at 180 MB a thread.
+	mostGeneral = 300
+)
+
+func (l *law) integrator(ctx context.Context) (*integrator, error) {
+	in := &integrator{law: l, weights: make([][]triangle, len(l.nodes))}
+	in.conditionals.New = func() any { return &conditional{integrator: in} }
+	total, counted := 0, 0
+	for _, n := range l.nodes {
+		if total += (len(n.link.steps) * n.size * n.size) / 2; total > mostWeights {
+			return nil, fmt.Errorf("this nest of %d variables is too deep for its density or conditional laws to fit in memory; "+
+				"merge groups with near parameters", l.Dim())
+		}
+		if n.link.general && n.size > mostGeneral {
+			return nil, fmt.Errorf("a group of %d variables is too large for a pair of families without closed forms; "+
+				"the most is %d", n.size, mostGeneral)
+		}
+	}
+	for _, n := range l.nodes {
+		for _, f := range n.link.steps {
+			alpha, _ := f.form()
+			in.weights[n.index] = append(in.weights[n.index], newTriangle(ctx, 1, -alpha, n.size))
+		}
+		if !n.top() && n.parent.falling() && !n.falling() {
+			counted = max(counted, n.size)
+		}
+	}
+	in.stirling = newTriangle(ctx, 0, 1, counted)
+	return in, ctx.Err()
+}
+
+// falling reports whether the group's series are in falling powers.
+func (n *node) falling() bool { return n.shape.counting() && !n.link.general }
+
+func (l *law) Density(ctx context.Context) (block.Density, error) {
+	in, err := l.integrator(ctx)
+	return block.Density{Approximation: l.caveat(), LogPDF: func(u []vec.Unit) vec.V {
+		space := u[0].Space()
+		sum := space.Const(u[0].Len(), 0)
+		defer space.Release(space.Mark())
+		logPhi, storage := space.List(len(u)), room(space, sum.Len(), len(u))
+		for j, home := range l.home {
+			if mark := space.Mark(); !home.shape.independent() {
+				sum.Accumulate(1, home.generator.LogSlope(u[j]))
+				logPhi[j] = home.generator.LogPhi(u[j]).Keep(mark)
+			}
+		}
+		for _, n := range l.nodes {
+			if mark := space.Mark(); n.top() && !n.shape.independent() {
+				sum.Accumulate(1, n.logExpectation(in.collect(n, nil, logPhi, storage)))
+				space.Release(mark)
+			}
+		}
+		return sum
+	}}, err
+}
+
+// collect is the series of a group's members but skip, from the variables whose log φ is set.
+func (in *integrator) collect(n, skip *node, logPhi, storage []vec.V) series {
+	space := storage[:1][0].Space()
+	mark := space.Mark()
+	s := series{logC: storage, falling: n.falling()}
+	for _, j := range n.variables {
+		if !logPhi[j].IsZero() {
+			s.addArgument(logPhi[j])
+			s.timesV()
+			s.logT = s.logT.Keep(mark)
+		}
+	}
+	for _, child := range n.children {
+		if child == skip {
+			continue
+		}
+		if inner := in.collect(child, nil, logPhi, s.unused()); !inner.logT.IsZero() {
+			in.lift(child, &inner)
+			s.times(inner)
+			s.logT = s.logT.Keep(mark)
+		}
+	}
+	return s
+}
+
+// lift turns a series in a group's frailty into one in its parent's.
+func (in *integrator) lift(n *node, s *series) {
+	if n.link.general {
+		e := expand(n.parent.generator, n.generator, s.logT, s.degree())
+		s.spread(s.logT.Neg(), e.logT, func(logC vec.V, k, j int) vec.V {
+			return logC.Add(e.powers[place(k, j)]).Shift(special.LogFactorial(k) - special.LogFactorial(j))
+		})
+		s.logT = e.logT
+	}
+	for i, f := range slices.Backward(n.link.steps) {
+		alpha, counting := f.form()
+		if counting {
+			in.fall(s)
+		}
+		logF := f.apply(s.logT)
+		if s.degree() > 0 && alpha < 1 {
+			s.spread(f.logA(s.logT), f.logC(s.logT, logF), in.weights[n.index][i].weigh)
+		} else if s.degree() > 0 {
+			// The step is linear, and only scales V.
+			logSlope := f.logA(s.logT).Add(f.logC(s.logT, logF))
+			for k := s.low; k <= s.degree(); k++ {
+				s.logC[k-1].Accumulate(float64(k), logSlope)
+			}
+		}
+		s.logT = logF
+	}
+	if n.parent.falling() {
+		in.fall(s)
+	}
+}
+
+// fall changes a series to falling powers.
+func (in *integrator) fall(s *series) {
+	if !s.falling && s.degree() > 0 {
+		s.spread(vec.V{}, vec.V{}, in.stirling.weigh)
+	}
+	s.falling = true
+}
+
+// logExpectation is the expectation of a series of positive degree over the frailty of a top group.
+func (n *node) logExpectation(s series) vec.V {
+	space := s.logT.Space()
+	mark := space.Mark()
+	terms := space.List(s.degree() - s.low + 1)
+	if !s.falling {
+		n.generator.Terms(terms, s.low, s.logT)
+		for i, term := range terms {
+			k := s.low + i
+			terms[i] = s.logT.Affine(-float64(k), special.LogFactorial(k)).Add(term).Add(s.logC[k-1])
+		}
+		return logSum(terms).Keep(mark)
+	}
+	// The generating function of the count has the derivatives of a step.
+	var alpha, logEta float64
+	switch theta := n.shape.theta; n.shape.base {
+	case joe:
+		alpha, logEta = 1/theta, vec.Log(0)
+	case frank:
+		alpha, logEta = 0, frankLogEta(theta)
+	case amh:
+		alpha, logEta = -1, vec.Log(-vec.Log(theta))
+	}
+	logA, logRising := logOdds(s.logT, logEta), 0.0
+	for k := 1; k <= s.degree(); k++ {
+		if k >= s.low {
+			terms[k-s.low] = logA.Affine(float64(k-1), logRising).Add(s.logC[k-1])
+		}
+		logRising += vec.Log(float64(k) - alpha)
+	}
+	return logSum(terms).Add(archimedean.LogDerivative(n.generator, 1, s.logT)).Keep(mark)
+}
