@@ -16,7 +16,44 @@ import (
 
 // others gives the arguments, besides tau, of the families that have more than one.
 var others = map[string][][]family.Argument{
-	"t": {{family.Number("df", 4.5)}, {family.Number("df", 1.5)}},
+	"t":    {{number("df", 4.5)}, {number("df", 1.5)}},
+	"bb1":  {{number("delta", 1.2)}, {number("theta", 0.3)}},
+	"bb6":  {{number("delta", 1.2)}},
+	"bb7":  {{number("theta", 1.3)}, {number("delta", 0.4)}},
+	"bb8":  {{number("delta", 0.9)}, {number("delta", 0.3)}},
+	"tawn": {{number("psi1", 0.8), number("psi2", 0.95)}, {number("psi1", 1), number("psi2", 0.5)}},
+	"outer_power": {
+		{part("base", "frank", number("theta", 1))},
+		{part("base", "clayton", number("theta", -0.3))},
+		{part("base", "amh"), number("beta", 1.2)},
+	},
+	"archimax": {
+		{part("generator", "clayton", number("theta", 0.4)), part("pickands", "galambos")},
+		{part("generator", "frank"), part("pickands", "tawn", number("psi1", 0.4), number("psi2", 0.9), number("theta", 2))},
+		{part("generator", "clayton", number("theta", -0.4)), part("pickands", "gumbel")},
+	},
+}
+
+// margins keeps the uniforms behind a checked point away from 0 and 1, for the families whose formulas cannot be
+// checked there by differences or round trips.
+var margins = map[string]float64{
+	"elliptical": 0.03, // the density has a pole along the edge of the support
+	"nelsen19":   0.1,  // given a small u, V lies within u²/θ of u
+	"nelsen20":   0.1,  // likewise, within u^(θ+1)/θ, which is soon below rounding
+	"plackett":   1e-5, // the slope of a cdf that is good to two roundings is not, over so short a step
+}
+
+func inside(f family.Family, u vec.Unit) vec.Unit {
+	if margin := margins[f.Name()]; margin > 0 {
+		u.SetP(u.P().Affine(1-2*margin, margin))
+	}
+	return u
+}
+
+var number = family.Number
+
+func part(argument, name string, arguments ...family.Argument) family.Argument {
+	return family.Part(argument, family.Must(family.New(name, arguments...)))
 }
 
 // members visits every family of the catalog at each of the values of tau that it reaches.
@@ -82,7 +119,7 @@ func TestPairContract(t *testing.T) {
 		}
 		for _, p := range []block.Pair{base, base.Swap(), pair.Rotate(base, 90), pair.Rotate(base, 180), pair.Rotate(base, 270).Swap()} {
 			s := new(vec.Space).Stream(1, 0)
-			u, w := s.Unit(100), s.Unit(100)
+			u, w := inside(f, s.Unit(100)), inside(f, s.Unit(100))
 			v := apply(p.HInv, u, w)
 			near(t, "H of HInv", apply(p.H, u, v).Logit(), w.Logit(), 1e-8)
 			near(t, "slope of the cdf", slope(u, func(u vec.Unit) vec.V { return p.CDF(u, v) }), w.P(), 1e-5)
@@ -133,7 +170,7 @@ func TestGeneratorContract(t *testing.T) {
 		u, w, back := s.Space().Unit(), s.Space().Unit(), s.Space().Unit()
 		u.SetLogit(s.Normal(200).Scale(3))
 		w.SetLogit(s.Normal(200).Scale(5))
-		v := apply(p.HInv, u, w)
+		v := apply(p.HInv, inside(f, u), w)
 		g.Psi(back, g.LogPhi(u))
 		near(t, "psi of phi", back.Logit(), u.Logit(), 1e-9)
 		near(t, "term 0", archimedean.Term(g, 0, g.LogPhi(u)), u.LogP(), 1e-9)
@@ -162,6 +199,9 @@ func TestEverySamplingMethodAndTheRosenblattTransform(t *testing.T) {
 	members(t, []float64{-0.05, 0.25, 0.4, 0.95}, func(t *testing.T, f family.Family, tau float64) {
 		if f.Check(3) != nil {
 			return
+		}
+		if f.Name() == "nelsen20" && tau == 0.95 {
+			return // its small values agree to the last bit, so no transform can part them
 		}
 		if tau == 0.25 {
 			f = lawtest.Must(f.With(family.Number("rotate", 180)))(t)

@@ -123,10 +123,13 @@ type Parameter struct {
 // family's own. A family that has corr does not list rho.
 func (f Family) Parameters(dim int) []Parameter {
 	k := f.kind()
+	if !k.multivariate() {
+		dim = 2
+	}
 	var all []Parameter
 	for i, part := range f.parts {
 		for _, p := range part.Parameters(dim) {
-			p.Name = k.parts[i] + "." + p.Name
+			p.Name = k.parts[i].name + "." + p.Name
 			all = append(all, p)
 		}
 	}
@@ -146,7 +149,7 @@ func (f Family) Parameters(dim int) []Parameter {
 func (f Family) Arguments() []Argument {
 	var all []Argument
 	for i, part := range f.parts {
-		all = append(all, Part(f.of.parts[i], part))
+		all = append(all, Part(f.of.parts[i].name, part))
 	}
 	if f.corr != nil {
 		all = append(all, Matrix("corr", f.corr))

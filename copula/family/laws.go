@@ -35,7 +35,7 @@ func (f Family) Check(dim int) error {
 	switch {
 	case dim <= 2:
 		return nil
-	case k.generator == nil && k.law == nil:
+	case !k.multivariate():
 		return fmt.Errorf("%s joins two variables, not %d; use it on the edges of a vine", k.name, dim)
 	case f.rotation%180 != 0:
 		return fmt.Errorf("%v joins two variables, not %d; beyond two, only rotate = 180 has a meaning", f, dim)
@@ -105,7 +105,7 @@ type twoVariables struct {
 
 func (l twoVariables) Sampler(ctx context.Context, request block.Request) (block.Sampler, error) {
 	sampler, err := l.general.Sampler(ctx, request)
-	if sampler.Method == "conditional" || sampler.Method == "radial" && request.Method == "" {
+	if err == nil && (sampler.Method == "conditional" || sampler.Method == "radial" && request.Method == "") {
 		return l.Law.Sampler(ctx, request)
 	}
 	return sampler, err

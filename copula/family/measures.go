@@ -2,7 +2,6 @@ package family
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/pair"
@@ -36,40 +35,38 @@ func (f Family) measure(of func(block.Pair) float64) (float64, error) {
 // farthest stands in for an infinite end of a range. Every family is at its limit there, to nine digits.
 const farthest = 1e12
 
-// calibrate finds the value of parameter i at which the named rank correlation has the wanted value.
-func (f Family) calibrate(i int, name string, wanted float64) (float64, error) {
-	k, of := f.of, pair.Tau
+// calibrate finds the value of a parameter at which the named rank correlation has the wanted value.
+func (f Family) calibrate(target Parameter, name string, wanted float64) (float64, error) {
+	k, of, bounds := f.of, pair.Tau, target.Range
 	if name == "spearman" {
 		of = pair.Spearman
 	}
-	bounds := k.parameters[i].bounds
-	if name == "tau" && k.fromTau != nil && math.Abs(wanted) <= 1 {
+	closedForm := name == "tau" && k.fromTau != nil
+	if closedForm && math.Abs(wanted) <= 1 {
 		unrotated := wanted
 		if f.rotation%180 != 0 {
 			unrotated = 0 - wanted
 		}
-		if value := k.fromTau(unrotated); bounds.Contains(value) {
+		if value := k.fromTau(unrotated); bounds.Contains(value) && (math.Abs(wanted) < 1 || bounds.isEnd(value)) {
 			return value, nil
 		}
 	}
-	f.values = slices.Clone(f.values)
-	low, high := bounds.ends()
-	f.values[i] = low
-	if free := f.firstFree(); free != "" && (name != "tau" || k.fromTau == nil) {
-		return 0, argumentError(name, "%s of %s depends on %s too; give %[3]s, or give %s in place of %[1]s", name, k.name, free, k.parameters[i].name)
-	}
-	for j, value := range f.values {
-		if math.IsNaN(value) {
-			f.values[j] = 1 // τ does not depend on it, and is needed only for the error below
+	for _, p := range f.Parameters(2) {
+		switch {
+		case !p.Free || p.Name == target.Name:
+		case closedForm:
+			f = Must(f.With(Number(p.Name, 1))) // τ does not depend on it, and is needed only for the error below
+		default:
+			return 0, argumentError(name, "%s of %s depends on %s too; give %[3]s, or give %s in place of %[1]s", name, k.name, p.Name, target.Name)
 		}
 	}
 	at := func(value float64) float64 {
-		f.values[i] = value
-		return of(pair.Rotate(k.pair(f), f.rotation))
+		return of(pair.Rotate(k.pair(Must(f.With(Number(target.Name, value)))), f.rotation))
 	}
-	value, found := solveMonotone(func(value float64) float64 { return at(value) - wanted }, low, high)
+	low, high := bounds.ends()
+	value, found := solve(func(value float64) float64 { return at(value) - wanted }, low, high)
 	// Only a closed end of the range gives perfect dependence; elsewhere it is reached by rounding.
-	if found && (math.Abs(wanted) < 1 || value == bounds.Low || value == bounds.High) {
+	if found && (math.Abs(wanted) < 1 || bounds.isEnd(value)) {
 		return value, nil
 	}
 	round := func(x float64) float64 { return math.Round(x*1e6)/1e6 + 0 }
@@ -81,8 +78,14 @@ func (f Family) calibrate(i int, name string, wanted float64) (float64, error) {
 	if reach.Contains(-wanted) && math.Abs(wanted) < 1 {
 		remedy = "; a quarter turn, with rotate, changes the sign"
 	}
-	return 0, argumentError(name, "%s cannot have %s = %v; it reaches %s%s", k.name, name, wanted, reach.describe(name), remedy)
+	subject := k.name
+	if k.fromTau == nil && len(f.Parameters(2)) > 1 {
+		subject = f.String() // the reach depends on the other parameters
+	}
+	return 0, argumentError(name, "%s cannot have %s = %v; it reaches %s%s", subject, name, wanted, reach.describe(name), remedy)
 }
+
+func (r Range) isEnd(x float64) bool { return x == r.Low || x == r.High }
 
 // ends gives the least and the greatest value to try.
 func (r Range) ends() (low, high float64) {
@@ -99,8 +102,9 @@ func (r Range) ends() (low, high float64) {
 	return low, high
 }
 
-// solveMonotone brackets the zero of f among moderate values first, since quadrature is at its best there.
-func solveMonotone(f func(float64) float64, low, high float64) (root float64, found bool) {
+// solve brackets a zero of f among moderate values first, since quadrature is at its best there. It gives up a
+// direction in which f moves away from zero, but not at once: τ of bb7 dips before it rises with theta.
+func solve(f func(float64) float64, low, high float64) (root float64, found bool) {
 	a := min(max(0, low), high)
 	if a != 0 {
 		a = min(max(1, low), high)
@@ -123,7 +127,7 @@ func solveMonotone(f func(float64) float64, low, high float64) (root float64, fo
 			if fTo*fFrom < 0 {
 				return special.Root(f, from, to, fFrom, fTo, 0), true
 			}
-			if !(math.Abs(fTo) <= math.Abs(fFrom)+1e-9) {
+			if step > 1000 && !(math.Abs(fTo) <= math.Abs(fFrom)+1e-9) {
 				break
 			}
 			from, fFrom = to, fTo

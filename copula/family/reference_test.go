@@ -14,13 +14,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// referenceRows visits the rows of a reference table whose family is in the catalog.
+// referenceRows visits the rows of a reference table.
 func referenceRows(t *testing.T, name string, visit func(f family.Family, row lawtest.Row)) {
 	catalog := family.Catalog()
 	for _, row := range lawtest.Rows(t, name) {
 		known := slices.IndexFunc(catalog, func(info family.Info) bool { return info.Name == row["family"] })
 		if known < 0 {
-			continue
+			t.Fatalf("%s has the unknown family %q", name, row["family"])
 		}
 		var arguments []family.Argument
 		for i, column := range []string{"par1", "par2", "par3"} {

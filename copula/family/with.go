@@ -10,7 +10,8 @@ import (
 )
 
 // With is f with more arguments, which replace those of the same name. "tau" and "spearman" are those of the
-// rotated family, and set the dependence parameter, or another if that one is given and the other is free.
+// rotated family. They set the one parameter that is free, or else the family's main one. The families whose
+// parameter is named "spearman" take it as they take any parameter: before the rotation.
 func (f Family) With(arguments ...Argument) (Family, error) {
 	k := f.kind()
 	f.of, f.values, f.parts = k, slices.Clone(f.values), slices.Clone(f.parts)
@@ -19,7 +20,7 @@ func (f Family) With(arguments ...Argument) (Family, error) {
 		if earlier := slices.IndexFunc(arguments[:i], func(b Argument) bool { return role(a) == role(b) }); earlier >= 0 {
 			return Family{}, argumentError(a.Name, "%s has both %s and %s; give one of them", k.name, arguments[earlier].Name, a.Name)
 		}
-		if role(a) == "tau" && a.valueType() == "number" && len(f.values) > 0 && k.index(a.Name) < 0 {
+		if role(a) == "tau" && a.valueType() == "number" && k.standsFor() != "" && k.index(a.Name) < 0 {
 			measure = &arguments[i]
 		} else if err := f.set(a); err != nil {
 			return Family{}, err
@@ -27,24 +28,22 @@ func (f Family) With(arguments ...Argument) (Family, error) {
 	}
 	for i, part := range f.parts {
 		if part.of == nil {
-			return Family{}, argumentError(k.parts[i], "%s needs the argument %s, a family", k.name, k.parts[i])
-		}
-	}
-	if k.check != nil {
-		if err := k.check(f); err != nil {
-			return Family{}, err
+			return Family{}, argumentError(k.parts[i].name, "%s needs the argument %s; give %s", k.name, k.parts[i].name, k.parts[i].sort)
 		}
 	}
 	if measure == nil {
 		return f, nil
 	}
+	f.corr = nil
 	target, err := f.target(measure.Name, arguments)
 	if err != nil {
 		return Family{}, err
 	}
-	f.corr = nil
-	f.values[target], err = f.calibrate(target, measure.Name, measure.Number)
-	return f, err
+	value, err := f.calibrate(target, measure.Name, measure.Number)
+	if err != nil {
+		return Family{}, err
+	}
+	return f.With(Number(target.Name, value))
 }
 
 // role is the same for arguments that exclude each other.
@@ -63,24 +62,35 @@ func (k *kind) index(name string) int {
 }
 
 // target is the parameter that a rank correlation stands for among these arguments.
-func (f Family) target(measure string, arguments []Argument) (int, error) {
-	k := f.of
+func (f Family) target(measure string, arguments []Argument) (Parameter, error) {
+	k, all := f.of, f.Parameters(2)
+	if len(all) == 0 {
+		return Parameter{}, argumentError(measure, "%v has no parameter that %s could stand for; leave it out", f, measure)
+	}
+	main := all[len(all)-1]
+	if len(k.parameters) > 0 {
+		main = all[len(all)-len(k.parameters)+k.dependence]
+	}
+	if free := slices.IndexFunc(all, func(p Parameter) bool { return p.Free }); free >= 0 && !main.Free && k.fromTau == nil {
+		return all[free], nil
+	}
+	holder, _, _ := strings.Cut(main.Name, ".")
 	given := slices.IndexFunc(arguments, func(a Argument) bool {
-		return role(a) == role(Argument{Name: k.parameters[k.dependence].name}) && a.Name != measure
+		return a.Name != measure && (role(a) == holder || a.Name == main.Name)
 	})
-	if given < 0 {
-		return k.dependence, nil
+	switch {
+	case given < 0 || main.Free:
+		return main, nil
+	case len(all) > 1 && k.fromTau == nil:
+		return Parameter{}, argumentError(measure, "%v has no parameter left for %s to set; leave one out", f, measure)
 	}
-	if free := slices.IndexFunc(f.values, math.IsNaN); free >= 0 && k.fromTau == nil {
-		return free, nil
-	}
-	return 0, argumentError(measure, "%s has both %s and %s, which stands for it; give one of them", k.name, arguments[given].Name, measure)
+	return Parameter{}, argumentError(measure, "%s has both %s and %s, which stands for it; give one of them", k.name, arguments[given].Name, measure)
 }
 
 func (f *Family) set(a Argument) error {
 	k, valueType := f.of, a.valueType()
 	partName, inner, nested := strings.Cut(a.Name, ".")
-	part, i := slices.Index(k.parts, partName), k.index(a.Name)
+	place, i := slices.IndexFunc(k.parts, func(p part) bool { return p.name == partName }), k.index(a.Name)
 	switch {
 	case i >= 0 && valueType == "number":
 		if bounds := k.parameters[i].bounds; !bounds.Contains(a.Number) {
@@ -100,17 +110,36 @@ func (f *Family) set(a Argument) error {
 			return &ArgumentError{a.Name, err}
 		}
 		f.corr, f.values[k.dependence] = corr, math.NaN()
-	case part >= 0 && nested:
+	case place >= 0 && nested:
 		a.Name = inner
-		var err error
-		f.parts[part], err = f.parts[part].With(a)
-		return err
-	case part >= 0 && valueType == "family":
-		f.parts[part] = *a.Family
-		f.parts[part].of = a.Family.kind()
+		changed, err := f.parts[place].With(a)
+		if err != nil {
+			return err
+		}
+		return f.setPart(place, changed)
+	case place >= 0 && valueType == "family":
+		return f.setPart(place, *a.Family)
 	default:
 		return k.refuse(a)
 	}
+	return nil
+}
+
+func (f *Family) setPart(place int, to Family) error {
+	p := f.of.parts[place]
+	if to.of = to.kind(); !p.admits(to.of) {
+		var names []string
+		for _, k := range kinds {
+			if p.admits(k) {
+				names = append(names, k.name)
+			}
+		}
+		return argumentError(p.name, "%s of %s must be %s, and %s is not; use one of %s", p.name, f.of.name, p.sort, to.Name(), strings.Join(names, ", "))
+	}
+	if to.rotation != 0 {
+		return argumentError(p.name, "%s of %s cannot be rotated; give rotate to %[2]s itself", p.name, f.of.name)
+	}
+	f.parts[place] = to
 	return nil
 }
 

@@ -10,34 +10,30 @@ import (
 // Conditional sets out to the distribution function, at u, of one more variable given k others whose φ add
 // up to t. That is ψ⁽ᵏ⁾(t + φ(u)) / ψ⁽ᵏ⁾(t).
 func Conditional(g block.Generator, k int, out vec.Unit, logT vec.V, u vec.Unit) {
-	conditional(g, k, out, logT, Term(g, k, logT), u)
+	advance(g, k, out, logT, Term(g, k, logT), g.LogPhi(u))
 }
 
-// conditional also returns the logarithm of the conditional density.
-func conditional(g block.Generator, k int, out vec.Unit, logT, termAtT vec.V, u vec.Unit) vec.V {
-	space := u.Space()
-	logPhi, terms := g.LogPhi(u), space.List(2)
-	growth := logPhi.Sub(logT).Log1pExp()
-	logSum := logT.LogAddExp(logPhi)
+// advance sets out to ψ⁽ᵏ⁾(t + step) / ψ⁽ᵏ⁾(t), and returns the logarithm of its rate of fall in the step.
+func advance(g block.Generator, k int, out vec.Unit, logT, termAtT, logStep vec.V) vec.V {
+	space := logT.Space()
+	terms := space.List(2)
+	growth := logStep.Sub(logT).Log1pExp()
+	logSum := logT.LogAddExp(logStep)
 	g.Terms(terms, k, logSum)
 	logP := terms[0].Sub(termAtT).AddScaled(-float64(k), growth).AtMost(0)
-	// The hazard |ψ⁽ᵏ⁺¹⁾/ψ⁽ᵏ⁾| integrates to −log p.
-	logHazard := func(terms []vec.V, logT vec.V) vec.V {
-		return terms[1].Sub(terms[0]).Sub(logT).Shift(vec.Log(float64(k + 1)))
-	}
-	logDensity := logHazard(terms, logSum).Add(logP).Add(g.LogSlope(u))
+	logRate := logHazard(terms, k, logSum).Add(logP)
 	nearOne := logP.Above(-1e-3).And(growth.Below(1e-3))
 	if !nearOne.Any() {
 		out.SetLogP(logP)
-		return logDensity
+		return logRate
 	}
 	// There the difference of terms has lost its digits, and two Gauss nodes integrate the hazard exactly enough.
-	start, length := logT.Pick(nearOne), logPhi.Pick(nearOne)
+	start, length := logT.Pick(nearOne), logStep.Pick(nearOne)
 	hazards := space.List(2)
 	for i, node := range [...]float64{0.21132486540518713, 0.7886751345948129} {
 		at := start.LogAddExp(length.Shift(vec.Log(node)))
 		g.Terms(terms, k, at)
-		hazards[i] = logHazard(terms, at)
+		hazards[i] = logHazard(terms, k, at)
 	}
 	patch := space.Unit()
 	patch.SetLogNegLog(hazards[0].LogAddExp(hazards[1]).Add(length).Shift(-math.Ln2))
@@ -45,7 +41,12 @@ func conditional(g block.Generator, k int, out vec.Unit, logT, termAtT vec.V, u 
 	logP.Put(nearOne, patch.LogP())
 	logQ.Put(nearOne, patch.LogQ())
 	out.SetLogs(logP, logQ)
-	return logDensity
+	return logRate
+}
+
+// logHazard is log |ψ⁽ᵏ⁺¹⁾/ψ⁽ᵏ⁾|, from terms k and k + 1. The hazard integrates to the fall of log |ψ⁽ᵏ⁾|.
+func logHazard(terms []vec.V, k int, logT vec.V) vec.V {
+	return terms[1].Sub(terms[0]).Sub(logT).Shift(vec.Log(float64(k + 1)))
 }
 
 // ConditionalQuantile inverts Conditional in u, by Newton's method on logits.
@@ -57,7 +58,7 @@ func ConditionalQuantile(g block.Generator, k int, out vec.Unit, logT vec.V, w v
 	reach := target.Abs().Add(start.Abs()).Affine(4, 800)
 	out.SetLogit(vec.Solve(reach.Neg(), reach, start, func(x vec.V) (value, slope vec.V) {
 		out.SetLogit(x)
-		logSlope := conditional(g, k, h, logT, termAtT, out).Add(out.LogP()).Add(out.LogQ())
+		logSlope := advance(g, k, h, logT, termAtT, g.LogPhi(out)).Add(g.LogSlope(out)).Add(out.LogP()).Add(out.LogQ())
 		return h.Logit().Sub(target), logSlope.Sub(h.LogP()).Sub(h.LogQ()).Exp()
 	}))
 }

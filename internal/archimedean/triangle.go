@@ -53,6 +53,23 @@ func (t *Triangle) LogAtNegative(n int, logX vec.V) vec.V {
 	return even.Add(odd.Sub(even).AtMost(0).Log1mExp())
 }
 
+// logCombination is the logarithm of the sum over j of coefficient j of row n times exp(logValues[j]).
+func (t *Triangle) logCombination(n int, logValues []vec.V) vec.V {
+	space := logValues[0].Space()
+	space.Poll()
+	mark := space.Mark()
+	terms := space.List(n + 1)[:0]
+	for j, logCoefficient := range t.Row(n) {
+		if !math.IsInf(logCoefficient, -1) {
+			terms = append(terms, logValues[j].Shift(logCoefficient))
+		}
+	}
+	if len(terms) == 1 {
+		return terms[0].Keep(mark)
+	}
+	return vec.LogSumExp(terms).Keep(mark)
+}
+
 func logPolynomial(row []float64, first, stride int, logX vec.V) vec.V {
 	space := logX.Space()
 	space.Poll()
