@@ -29,3 +29,14 @@ func BenchmarkTrivialCell(b *testing.B) {
 		f.expect("1 + 1", "2")
 	}
 }
+
+func BenchmarkMillionRowsShown(b *testing.B) {
+	f := startKernel(b)
+	f.expect("seed 1; copula m = clayton(theta = 2) { a, b, c, d }", "")
+	for b.Loop() {
+		got := f.run("sample(m, 1e6)")
+		if got.Status != jupyter.OK || got.displays[len(got.displays)-1].Data.Text("text/html") == "" {
+			b.Fatalf("nothing was shown: %s", got.traceback())
+		}
+	}
+}

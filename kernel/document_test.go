@@ -93,3 +93,16 @@ func TestAReportThatCannotBeWrittenStopsTheRunAtOnce(t *testing.T) {
 		t.Errorf("got %v after %q", err, terminal.String())
 	}
 }
+
+func TestAReportHoldsItsPlotsAndEscapesNames(t *testing.T) {
+	dir := t.TempDir()
+	check(os.WriteFile(filepath.Join(dir, "a map.svg"), []byte("<svg/>"), 0o600))
+	path := writeNotebook(dir, []string{"markdown", "![map](a%20map.svg)"},
+		[]string{"code", `copula m = joe(theta = 2) { "<script>alert(1)</script>", b }; m; sample(m, 200, seed = 1)`})
+	report := filepath.Join(dir, "report.html")
+	check(RunNotebook(t.Context(), path, configIn(dir), &screen{}, report))
+	page := string(must(os.ReadFile(report)))
+	if pictures := strings.Count(page, `src="data:image/`); pictures < 2 || pictures != strings.Count(page, ` src="`) || strings.Contains(page, "<script") {
+		t.Errorf("the report has %d embedded pictures and says:\n%s", pictures, outline(report))
+	}
+}

@@ -147,7 +147,7 @@ type goCell struct {
 func (c *goCell) answer(ctx context.Context, request exchange.Request) (response exchange.Response, err error) {
 	switch request.Action {
 	case exchange.GetModel:
-		response.Source, err = sourceOf(ctx, c.session, request.Name)
+		response.Source, err = sourceOf(c.session, request.Name)
 	case exchange.GetTable:
 		found := c.tables[request.Name]
 		if found == nil {

@@ -96,6 +96,20 @@ func TestSklarStaysImportableAfterAReset(t *testing.T) {
 	}
 }
 
+func TestGoCellsExchangeModelsAndTables(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	f.expect(`copula m = gumbel(theta = 2) { a, "b c" }; u = sample(m, 100, seed = 1); source = 1`, "")
+	f.expect("%%go\nmodel m\ncopy u v\ncopy v w", "[a b c]")
+	f.expect("json(w) == json(u)", "true")
+	f.expectError("%%go\ncopy uu v", `no "uu"`)
+	f.expectError("%%go\ncopy m v", "not a table")
+	f.expectError("%%go\nmodel u", "not a model")
+	f.expectError("%%go\ncopy u two words", "cannot name a table")
+	f.expectError("%%go\ncopy u source\nfail late", "late")
+	f.expect("source", "1")
+}
+
 func TestBareStatementsAreWrappedInPlace(t *testing.T) {
 	for code, want := range map[string]string{
 		"%%go\nfmt.Println(1)":   "%%  \nfmt.Println(1)",

@@ -122,6 +122,12 @@ func (s *standIn) command(verb, argument string) (err error) {
 			return err
 		}
 		return notebook.SetTable(to, found)
+	case "model":
+		model, err := notebook.Model(argument)
+		if err != nil {
+			return err
+		}
+		s.print(fmt.Sprint(model.Variables()))
 	}
 	return err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/sklar-lang/sklar/internal/exchange"
 	"github.com/sklar-lang/sklar/internal/suggest"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/interp"
@@ -30,17 +31,17 @@ func tableNamed(ctx context.Context, session *interp.Session, name string) (*tab
 	return nil, fmt.Errorf("%s is %s, not a table or a sample", name, interp.Describe(v))
 }
 
-// sourceOf gives a model as source text. It works in a session of its own, where nothing hides the built-in.
-func sourceOf(ctx context.Context, session *interp.Session, name string) (string, error) {
+// sourceOf gives a script that declares the notebook's model or family of that name as exchange.Declared.
+func sourceOf(session *interp.Session, name string) (string, error) {
 	v, err := lookup(session, name)
 	if err != nil {
 		return "", err
 	}
-	scratch := interp.NewSession(session.Library(), interp.Options{})
-	scratch.Set("model", v)
-	if err := scratch.Run(ctx, name, "text = source(model)"); err != nil {
-		return "", fmt.Errorf("%s is %s, which has no source that a Go cell could build a model from", name, interp.Describe(v))
+	switch v := v.(type) {
+	case interp.Family:
+		return "family " + exchange.Declared + " = " + v.Source(), nil
+	case interp.Modeler:
+		return v.AsModel().Named(exchange.Declared).Source(), nil
 	}
-	text, _ := scratch.Get("text")
-	return text.String(), nil
+	return "", fmt.Errorf("%s is %s, not a model or a family", name, interp.Describe(v))
 }

@@ -69,7 +69,7 @@ func serveKernel(connectionFile string) error {
 		go whenOrphaned(stop)
 	}
 	session := interp.NewSession(stdlib.Library(), interp.Options{})
-	return kernel.Serve(ctx, connectionFile, interrupts, kernel.Config{Session: session, GoSource: sklar.Source})
+	return kernel.Serve(ctx, connectionFile, interrupts, kernel.Config{Session: session, GoSource: sklar.Source, Version: version()})
 }
 
 // whenOrphaned keeps a kernel from outliving a Jupyter that was killed.

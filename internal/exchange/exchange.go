@@ -18,6 +18,9 @@ const Variable = "SKLAR_EXCHANGE"
 // Marker, on a program's standard output, is the place of its next display. A single byte cannot be split.
 const Marker = "\x1e"
 
+// Declared is the name that the source of a model declares.
+const Declared = "model"
+
 // Action is what a Go cell wants.
 type Action int
 
