@@ -46,6 +46,8 @@ func AsNumbers(v Value) ([]float64, error) {
 	switch v := v.(type) {
 	case Column:
 		return v.Values, nil
+	case Mask:
+		return indicatorsOf(v), nil
 	case Number:
 		return []float64{float64(v)}, nil
 	case Record:
@@ -106,13 +108,13 @@ func AsBools(v Value) ([]bool, error) {
 		}
 		return out, nil
 	case Table:
-		return indicators(v)
+		return tableBools(v)
 	}
 	return nil, fmt.Errorf("%w\na comparison gives one, as in x > 0", mismatch("true or false", v))
 }
 
-// indicators reads the table of 1 and 0 that comparing a table gives.
-func indicators(t Table) (out []bool, err error) {
+// tableBools reads the table of 1 and 0 that comparing a table gives.
+func tableBools(t Table) (out []bool, err error) {
 	for _, col := range table.Cols(t.Table) {
 		if col.IsText() || slices.ContainsFunc(col.Numbers, func(x float64) bool { return x != 0 && x != 1 }) {
 			return nil, fmt.Errorf("must be true or false, not a table of other values\na comparison gives them, as in u.a > 0")
@@ -201,4 +203,12 @@ func indicator(b bool) float64 {
 		return 1
 	}
 	return 0
+}
+
+func indicatorsOf(mask Mask) []float64 {
+	x := make([]float64, len(mask))
+	for i, b := range mask {
+		x[i] = indicator(b)
+	}
+	return x
 }

@@ -180,31 +180,42 @@ func (op *operation) columns(x, y Value) (Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	var at [2]func(int) float64
+	var sides [2]window
 	for k, v := range []Value{x, y} {
-		if mask, ok := v.(Mask); ok {
-			at[k] = func(i int) float64 { return indicator(mask[i]) }
-		} else if single, ok := scalar(v); ok {
-			at[k] = func(int) float64 { return single }
-		} else if values, err := AsNumbers(v); err == nil {
-			at[k] = func(i int) float64 { return values[i] }
-		} else {
+		if sides[k], err = windowOn(v, min(n, chunk)); err != nil {
 			return nil, fmt.Errorf("beside a column, the operand of %s %w", op.name, err)
 		}
 	}
 	if op.test != nil {
-		mask, err := fill(op.ctx, n, func(i int) bool { return op.truth(at[0](i), at[1](i)) })
+		mask, err := fill(op.ctx, n, sides, op.truth)
 		return Mask(mask), err
 	}
-	values, err := fill(op.ctx, n, func(i int) float64 { return op.number(at[0](i), at[1](i)) })
+	values, err := fill(op.ctx, n, sides, op.number)
 	return Column{Values: values}, err
 }
 
-func fill[T any](ctx context.Context, n int, item func(int) T) ([]T, error) {
+// A window gives the numbers of an operand from one position up to another.
+type window func(from, to int) []float64
+
+func windowOn(v Value, longest int) (window, error) {
+	if single, ok := scalar(v); ok {
+		repeated := slices.Repeat([]float64{single}, longest)
+		return func(from, to int) []float64 { return repeated[:to-from] }, nil
+	}
+	if mask, ok := v.(Mask); ok {
+		return func(from, to int) []float64 { return indicatorsOf(mask[from:to]) }, nil
+	}
+	values, err := AsNumbers(v)
+	return func(from, to int) []float64 { return values[from:to] }, err
+}
+
+func fill[T any](ctx context.Context, n int, sides [2]window, f func(x, y float64) T) ([]T, error) {
 	out := make([]T, n)
 	return out, parallel.For(ctx, (n+chunk-1)/chunk, func(_, k int) error {
-		for i := k * chunk; i < min(n, (k+1)*chunk); i++ {
-			out[i] = item(i)
+		from, to := k*chunk, min(n, (k+1)*chunk)
+		x, y := sides[0](from, to), sides[1](from, to)
+		for i := range x {
+			out[from+i] = f(x[i], y[i])
 		}
 		return nil
 	})
