@@ -1,12 +1,15 @@
 package interp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"sync/atomic"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sklar-lang/sklar/dsl"
 	"github.com/sklar-lang/sklar/internal/parallel"
@@ -263,43 +266,38 @@ func (op *operation) split(v Value, names []string, leader int) (List, error) {
 
 // matrices gives a comparison as one column, row after row, which suits assert, all and sum.
 func (op *operation) matrices(x, y Value) (Value, error) {
-	var out *table.Matrix
+	var out table.Matrix
 	sides := []Value{x, y}
 	for k, v := range sides {
 		if shape(v) == singleShape {
 			continue
 		}
 		m, err := AsMatrix(v)
-		if err != nil {
+		switch {
+		case err != nil:
 			return nil, fmt.Errorf("beside a matrix, the operand of %s %w", op.name, err)
-		}
-		if out == nil {
-			out = table.NewMatrix(m.Names)
-		} else if unlabelled(out.Names) && len(m.Names) == len(out.Names) {
-			if sameNames(out.Names, m.Names) {
-				m, _ = Arrange(m, out.Names)
-			}
+		case out.Names != nil && len(m.Names) != len(out.Names):
+			return nil, fmt.Errorf("%s needs matrices of one size, not %d and %d\nm[names] picks part of one", op.name, len(out.Names), len(m.Names))
+		case out.Names == nil, unlabelled(out.Names) && !sameNames(out.Names, m.Names):
 			out.Names = m.Names
-		} else if len(m.Names) != len(out.Names) {
-			return nil, fmt.Errorf("%s needs matrices of one size, not %d and %d", op.name, len(out.Names), len(m.Names))
-		} else if m, err = Arrange(m, out.Names); err != nil {
-			return nil, err
+		case !slices.Equal(out.Names, m.Names):
+			if m, err = Arrange(m, out.Names); err != nil {
+				return nil, err
+			}
 		}
-		if m.Note != "" {
-			out.Note = m.Note
+		out.Note = cmp.Or(out.Note, m.Note)
+		raw := m.Values.RawMatrix()
+		if raw.Stride != raw.Cols {
+			raw = mat.DenseCopyOf(m.Values).RawMatrix()
 		}
-		var cells []float64
-		for i := range m.Names {
-			cells = append(cells, m.Values.RawRowView(i)...)
-		}
-		sides[k] = Column{Values: cells}
+		sides[k] = Column{Values: raw.Data[:raw.Rows*raw.Cols]}
 	}
 	cells, err := op.columns(sides[0], sides[1])
 	if err != nil || op.test != nil {
 		return cells, err
 	}
-	copy(out.Values.RawMatrix().Data, cells.(Column).Values)
-	return Matrix{out}, nil
+	out.Values = mat.NewDense(len(out.Names), len(out.Names), cells.(Column).Values)
+	return Matrix{&out}, nil
 }
 
 // tables gives a comparison as a table of 1 and 0, which suits mean and sum.
