@@ -129,4 +129,10 @@ func (m *Model) Members() []Member { return slices.Clone(m.members) }
 func (m *Model) Variables() []string { return slices.Clone(m.variables) }
 
 // Law serves the other packages of this module.
-func (m *Model) Law() (block.Law, error) { return newLaw(m) }
+func (m *Model) Law() (block.Law, error) {
+	n, err := newNode(m)
+	if err != nil {
+		return nil, err
+	}
+	return n, nil
+}

@@ -3,6 +3,9 @@
 package archimedean
 
 import (
+	"math"
+	"slices"
+
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/special"
 	"github.com/sklar-lang/sklar/internal/vec"
@@ -68,4 +71,61 @@ func LevelSet(g block.Generator, s *vec.Stream, logT vec.V, out []vec.Unit) {
 	for j, share := range shares {
 		scale.psi(out[j], share)
 	}
+}
+
+// LevelSetByInversion draws the same law as LevelSet, one variable after another: each takes its conditional
+// share of what is left of t.
+func LevelSetByInversion(g block.Generator, s *vec.Stream, logT vec.V, out []vec.Unit) {
+	space := s.Space()
+	defer space.Release(space.Mark())
+	last, left := len(out)-1, logT.Copy()
+	for j, u := range out[:last] {
+		mark := space.Mark()
+		logSpared := s.Exponential(logT.Len()).Scale(-1 / float64(last-j))
+		g.Psi(u, left.Add(logSpared.Log1mExp()))
+		left.Accumulate(1, logSpared)
+		space.Release(mark)
+	}
+	g.Psi(out[last], left)
+}
+
+// Kendall sets out to K(z) in dim dimensions, with relative accuracy in both tails.
+func Kendall(g block.Generator, dim int, out, z vec.Unit) {
+	space := z.Space()
+	defer space.Release(space.Mark())
+	logT, terms := g.LogPhi(z), space.List(dim-1)
+	g.Terms(terms, 1, logT)
+	logRise := terms[0]
+	if dim > 2 {
+		logRise = vec.LogSumExp(terms)
+	}
+	// K is z + rise, and 1 − K is the share of 1 − z that the rise leaves.
+	logK, logShare := z.LogP().LogAddExp(logRise), logRise.Sub(z.LogQ()).AtMost(0).Log1mExp()
+	for lane := range logShare.Below(-4).Lanes() {
+		direct := logKendallTail(g, dim, space, logT.Slice()[lane]) - z.LogQ().Slice()[lane]
+		// The quadrature is the better of the two unless a singularity at φ(0) is near, and then it disagrees.
+		if math.Abs(vec.Exp(direct)-vec.Exp(logShare.Slice()[lane])) < 1e-9 {
+			logShare.Slice()[lane] = direct
+		}
+	}
+	logRest := logShare.Add(z.LogQ())
+	lower := logK.Less(logRest)
+	other := logK.Min(logRest).Log1mExp()
+	out.SetLogs(lower.Choose(logK, other), lower.Choose(other, logRest))
+}
+
+// logKendallTail is log(1 − K) at one t, from 1 − K = dim ∫₀^∞ (term dim at t·e⁻ʳ) dr. The integrand falls at
+// rates from about 1 to dim, which the trapezoid rule covers after r = exp(x − e⁻ˣ)/dim.
+func logKendallTail(g block.Generator, dim int, space *vec.Space, logT float64) float64 {
+	const first, step = -3.75, 0.125
+	defer space.Release(space.Mark())
+	x := space.New(int((vec.Log(400*float64(dim)) - first) / step))
+	for i := range x.Slice() {
+		x.Slice()[i] = math.FMA(float64(i), step, first)
+	}
+	inner := x.Neg().Exp()
+	logScaled := x.Sub(inner)
+	terms := Term(g, dim, logScaled.Exp().Affine(-1/float64(dim), logT)).Add(logScaled)
+	peak := slices.Max(terms.Slice())
+	return peak + vec.Log(step*terms.Shift(-peak).Exp().Mul(inner.Shift(1)).Sum())
 }

@@ -1,0 +1,8 @@
+package kendall
+
+// Forget drops the prepared tables, so that they are made again.
+func Forget() {
+	prepared.Lock()
+	defer prepared.Unlock()
+	clear(prepared.byKey)
+}
