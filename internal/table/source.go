@@ -32,6 +32,7 @@ func Collect(ctx context.Context, src Source) (*Table, error) {
 	columns := make([][]float64, len(names))
 	for j := range columns {
 		columns[j] = make([]float64, n)
+		preferHugePages(columns[j])
 	}
 	grid := gridOf(src)
 	err := parallel.For(ctx, grid.count(), func(_, i int) error {

@@ -736,6 +736,57 @@ func locateKernel(n int, x *lanes, scale float64, shift float64, last float64, o
 }
 
 //go:noescape
+func sidesAVX512(n int, x *lanes, tail *lanes, p *lanes, q *lanes)
+
+//go:noescape
+func sidesAVX2(n int, x *lanes, tail *lanes, p *lanes, q *lanes)
+
+func sidesKernel(n int, x *lanes, tail *lanes, p *lanes, q *lanes) {
+	switch active {
+	case avx512:
+		sidesAVX512(n, x, tail, p, q)
+	case avx2:
+		sidesAVX2(n, x, tail, p, q)
+	default:
+		sidesPortable(n, x, tail, p, q)
+	}
+}
+
+//go:noescape
+func boxMullerAVX512(n int, u *lanes, w *lanes, first *lanes, second *lanes)
+
+//go:noescape
+func boxMullerAVX2(n int, u *lanes, w *lanes, first *lanes, second *lanes)
+
+func boxMullerKernel(n int, u *lanes, w *lanes, first *lanes, second *lanes) {
+	switch active {
+	case avx512:
+		boxMullerAVX512(n, u, w, first, second)
+	case avx2:
+		boxMullerAVX2(n, u, w, first, second)
+	default:
+		boxMullerPortable(n, u, w, first, second)
+	}
+}
+
+//go:noescape
+func exponentialAVX512(n int, x *lanes, dst *lanes)
+
+//go:noescape
+func exponentialAVX2(n int, x *lanes, dst *lanes)
+
+func exponentialKernel(n int, x *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		exponentialAVX512(n, x, dst)
+	case avx2:
+		exponentialAVX2(n, x, dst)
+	default:
+		exponentialPortable(n, x, dst)
+	}
+}
+
+//go:noescape
 func uniformAVX512(n int, index *lanes, draw float64, blockLow float64, blockHigh float64, keys *roundKeys, first *lanes, second *lanes)
 
 //go:noescape

@@ -176,6 +176,18 @@ func locateKernel(n int, x *lanes, scale float64, shift float64, last float64, o
 	locatePortable(n, x, scale, shift, last, offset, t)
 }
 
+func sidesKernel(n int, x *lanes, tail *lanes, p *lanes, q *lanes) {
+	sidesPortable(n, x, tail, p, q)
+}
+
+func boxMullerKernel(n int, u *lanes, w *lanes, first *lanes, second *lanes) {
+	boxMullerPortable(n, u, w, first, second)
+}
+
+func exponentialKernel(n int, x *lanes, dst *lanes) {
+	exponentialPortable(n, x, dst)
+}
+
 func uniformKernel(n int, index *lanes, draw float64, blockLow float64, blockHigh float64, keys *roundKeys, first *lanes, second *lanes) {
 	uniformPortable(n, index, draw, blockLow, blockHigh, keys, first, second)
 }

@@ -51,17 +51,26 @@ func ChildSeed(seed, i uint64) uint64 {
 }
 
 // Uniform draws n numbers from the midpoints of 2⁵² equal cells of (0, 1), so 1 − u is exact.
-func (r *Stream) Uniform(n int) V {
-	u := r.space.New(n)
+func (r *Stream) Uniform(n int) V { return r.draw(n, false) }
+
+// Normal draws n standard normal numbers, by the method of Box and Muller.
+func (r *Stream) Normal(n int) V { return r.draw(n, true) }
+
+// draw gets two numbers from each counter: one for the first half of the lanes and one for the second.
+func (r *Stream) draw(n int, normal bool) V {
+	x := r.space.New(n)
 	mark := r.space.Mark()
 	half, second := (n+1)/2, r.space.New(n/2)
 	word := math.Float64frombits
 	uniformKernel(half, &laneNumbers, word(uint64(r.draws)), word(r.block&math.MaxUint32), word(r.block>>32),
-		&r.keys, u.data, second.data)
-	copy(u.data[half:], second.Slice())
+		&r.keys, x.data, second.data)
+	if normal {
+		boxMullerKernel(half, x.data, second.data, x.data, second.data)
+	}
+	copy(x.data[half:], second.Slice())
 	r.space.Release(mark)
 	r.draws++
-	return u
+	return x
 }
 
 // Unit draws n uniform probabilities.
@@ -76,13 +85,6 @@ func (r *Stream) Unit(n int) Unit {
 // Exponential draws n numbers with mean 1.
 func (r *Stream) Exponential(n int) V {
 	e := r.Uniform(n)
-	logKernel(n, e.data, e.data)
-	scaleKernel(n, e.data, -1, e.data)
+	exponentialKernel(n, e.data, e.data)
 	return e
-}
-
-// Normal draws n standard normal numbers, by inversion.
-func (r *Stream) Normal(n int) V {
-	mark := r.space.Mark()
-	return Normal.Quantile(r.Unit(n)).Keep(mark)
 }

@@ -68,12 +68,22 @@ func (u Unit) Flip() Unit { return Unit{u.forms, u.flip ^ 1} }
 
 func (f *forms) view(form uint8) V { return V{f.data[form], f.n, f.space} }
 
-func (f *forms) store(form uint8, values []float64) {
+// claim marks a form as known and returns its storage, for the caller to fill.
+func (f *forms) claim(form uint8) *lanes {
 	if f.data[form] == nil {
 		f.data[form] = new(lanes)
 	}
-	copy(f.data[form][:], values)
 	f.known |= 1 << form
+	return f.data[form]
+}
+
+func (f *forms) store(form uint8, values []float64) { copy(f.claim(form)[:], values) }
+
+// adopt stores x, which was made since the mark, by exchanging storage with the stack, and releases the mark.
+func (f *forms) adopt(form uint8, x V, mark Mark) {
+	x.Keep(mark)
+	f.space.vectors.items[mark.vectors], f.data[form] = f.claim(form), x.data
+	f.space.Release(mark)
 }
 
 func (u Unit) setOnly(form uint8, values []float64) {
@@ -190,14 +200,13 @@ func (u Unit) LogNegLog() V {
 
 // Score is the quantile of u on a scale. It lasts only until u is asked for its score on another scale.
 func (u Unit) Score(scale Scale) V {
-	const scores = 1<<formScore | 1<<formNegScore
-	if u.scale != scale || u.known&scores == 0 {
+	if u.scale != scale || u.known&scoreForms == 0 {
 		mark := u.space.Mark()
 		x := scale.Quantile(Unit{forms: u.forms}).Keep(mark)
-		if u.given&scores != 0 {
+		if u.scored() {
 			return x.Scale(1 - 2*float64(u.flip))
 		}
-		u.scale, u.known = scale, u.known&^scores
+		u.scale, u.known = scale, u.known&^scoreForms
 		u.store(formScore, x.Slice())
 		u.space.Release(mark)
 	}
@@ -207,8 +216,13 @@ func (u Unit) Score(scale Scale) V {
 func (f *forms) get(form uint8) V {
 	if f.known&(1<<form) == 0 {
 		mark := f.space.Mark()
-		f.store(form, f.derive(form).Slice())
-		f.space.Release(mark)
+		if form <= formQ && f.scored() {
+			x := f.get(formScore)
+			sidesKernel(f.n, x.data, f.scale.Tail(x).data, f.claim(formP), f.claim(formQ))
+			f.space.Release(mark)
+		} else {
+			f.adopt(form, f.derive(form), mark)
+		}
 	}
 	return f.view(form)
 }
@@ -223,8 +237,8 @@ func (f *forms) derive(form uint8) V {
 	switch {
 	case form >= formScore:
 		return f.view(form ^ 1).Neg()
-	case has(formScore) || has(formNegScore):
-		return f.fromScore(side, isLog)
+	case f.scored():
+		return f.logFromScore(side)
 	case has(formLogP ^ side):
 		return f.view(formLogP ^ side).Exp()
 	case has(formLogQ^side) && isLog:
@@ -241,17 +255,11 @@ func (f *forms) derive(form uint8) V {
 
 func logOfPair(p, q V) V { z := p.like(); logOfPairKernel(p.n, p.data, q.data, z.data); return z }
 
-func (f *forms) fromScore(side uint8, isLog bool) V {
-	if !isLog {
-		x := f.get(formScore)
-		tail, lower := f.scale.Tail(x), x.Below(0)
-		rest := tail.Affine(-1, 1)
-		if side == 1 {
-			lower = lower.Not()
-		}
-		f.store(formQ^side, lower.Choose(rest, tail).Slice())
-		return lower.Choose(tail, rest)
-	}
+const scoreForms = 1<<formScore | 1<<formNegScore
+
+func (f *forms) scored() bool { return f.given&scoreForms != 0 }
+
+func (f *forms) logFromScore(side uint8) V {
 	p := f.get(formP ^ side)
 	logP := logOfPair(p, f.get(formQ^side))
 	if far := p.Below(1e-290); far.Any() {

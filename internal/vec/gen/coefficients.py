@@ -37,7 +37,7 @@ print(
     + table("logPoly", "(2 atanh(s)/s − 2)/s² in s² ≤ 0.0295", odd(lambda s: 2 * mp.atanh(s), 2), TINY, 0.0295, 7)
     + table("sinPoly", "(sin(πr)/r − π)/r² in r² ≤ 1/4", odd(mp.sinpi, mp.pi), TINY, 0.25, 8)
     + table("atanPoly", "(atan(r)/r − 1)/r² in r² ≤ 1", odd(mp.atan, 1), TINY, 1, 21)
-    + table("millsPoly", "(x + 1) Φ(−x) exp(x²/2) in (x − 4)/(x + 4)", mills, -1, 1 - TINY, 26)
+    + table("millsPoly", "(x + 1) Φ(−x) exp(x²/2) in (x − 4)/(x + 4)", mills, -1, 1 - TINY, 24)
     + table("quantilePoly", "Φ⁻¹(p)/(2p − 1) in −log(4p(1 − p)) − 3.125", quantile, -3.125 + TINY, 3.125, 25),
     end="",
 )

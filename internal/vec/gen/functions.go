@@ -121,9 +121,13 @@ func asinh(x *value) *value {
 
 func sinPi(x *value) *value {
 	nearest := x.plus(roundingShift)
-	r := x.sub(nearest.plus(-roundingShift))
+	return reducedSinPi(x.sub(nearest.plus(-roundingShift))).xor(nearest.shl(63))
+}
+
+// reducedSinPi is sin(πr) for |r| ≤ 1/2.
+func reducedSinPi(r *value) *value {
 	z := r.mul(r)
-	return r.fma(x.number(math.Pi), z.poly(sinPoly).mul(z).mul(r)).xor(nearest.shl(63))
+	return r.fma(r.number(math.Pi), z.poly(sinPoly).mul(z).mul(r))
 }
 
 func atan(x *value) *value {
@@ -161,6 +165,25 @@ func centralQuantile(p, q *value) *value {
 	centred := p.min(q).fma(p.number(-2), p.number(1)).or(p.sub(q).sign())
 	w := logSum(p.mul(q).times(4), nil, false)
 	return w.from(-3.125).poly(quantilePoly).mul(centred)
+}
+
+// boxMuller turns two uniforms into two independent normal numbers. The angle lies in a quarter turn either side of
+// 0, which needs no reduction, and the radius takes its sign from the half of (0, 1) that the second falls in.
+func boxMuller(k *kernel) {
+	radius := logSum(k.vector("u"), nil, false).times(-2).sqrt()
+	centred := k.vector("w").fma(radius.number(2), radius.number(-1))
+	radius = radius.xor(centred.sign())
+	angle := centred.abs().plus(-0.5)
+	k.store("first", reducedSinPi(angle).mul(radius))
+	k.store("second", reducedSinPi(angle.abs().from(0.5)).mul(radius))
+}
+
+// sides gives the probabilities below and above x from the tail beyond |x|.
+func sides(k *kernel) {
+	x, tail := k.vector("x"), k.vector("tail")
+	rest, lower := tail.from(1), x.below(0)
+	k.store("p", lower.choose(tail, rest))
+	k.store("q", lower.choose(rest, tail))
 }
 
 // philox is Philox4x32-10 of Salmon et al. (2011), each word in the low half of a lane.

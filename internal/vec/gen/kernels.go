@@ -73,6 +73,9 @@ func kernels() []*kernel {
 	})
 	define("choose", func(k *kernel) { k.result(k.mask("m").choose(k.vector("x"), k.vector("y"))) })
 	define("locate", locate)
+	define("sides", sides)
+	define("boxMuller", boxMuller)
+	unary("exponential", func(u *value) *value { return logSum(u, nil, false).neg() })
 	define("uniform", philox)
 	return all
 }
