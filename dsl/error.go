@@ -1,7 +1,6 @@
 package dsl
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -43,7 +42,7 @@ func (s Span) Wrap(err error) error {
 }
 
 // splitRemedy looks outside quotes and brackets, up to the first semicolon. It cuts at the last colon there if a
-// sentence and no mere label comes before it, and otherwise at the semicolon.
+// sentence comes before it and no mere label such as "the edge a, b", and otherwise at the semicolon.
 func splitRemedy(message string) (cause, remedy string) {
 	cut, depth, quoted := 0, 0, false
 	for i, r := range message {
@@ -59,7 +58,9 @@ func splitRemedy(message string) (cause, remedy string) {
 		case strings.HasPrefix(message[i:], ": ") && strings.Count(message[:i], " ") >= 3:
 			cut = i
 		case strings.HasPrefix(message[i:], "; "):
-			cut = cmp.Or(cut, i)
+			if cut < i-cut {
+				cut = i
+			}
 			return message[:cut], message[cut+2:]
 		}
 	}

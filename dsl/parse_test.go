@@ -152,11 +152,12 @@ func TestErrorLayout(t *testing.T) {
 
 func TestWrapSplitsCauseFromRemedy(t *testing.T) {
 	for message, want := range map[string]string{
-		"no such column here: did you mean \"a: b\"?": `did you mean "a: b"?`,
-		"a.csv: line 3 is short: mend it":             "mend it",
-		"line 3: short; mend it; now":                 "mend it; now",
-		"line 3: short":                               "",
-		"first: of two\nsecond":                       "second",
+		"no such column here: did you mean \"a: b\"?":   `did you mean "a: b"?`,
+		"a.csv: line 3 is short: mend it":               "mend it",
+		"line 3: short; mend it; now":                   "mend it; now",
+		"the edge a, b: its parameter is free; give it": "give it",
+		"line 3: short":         "",
+		"first: of two\nsecond": "second",
 	} {
 		var placed *Error
 		if !errors.As(Span{}.Wrap(errors.New(message)), &placed) || placed.Remedy != want {

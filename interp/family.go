@@ -58,7 +58,7 @@ func FamilyFunction(info family.Info) *Function {
 	f := familyFunction(info, func(arguments ...family.Argument) (family.Family, error) {
 		return family.New(info.Name, arguments...)
 	})
-	f.Bare = true
+	f.Bare = !slices.ContainsFunc(info.Arguments, func(a family.ArgumentInfo) bool { return a.Type == "family" })
 	return f
 }
 
