@@ -18,7 +18,7 @@ type flow struct {
 
 // A gate is an edge a, b | D. It turns F(a | D) and F(b | D) into F(a | D, b) and F(b | D, a).
 type gate struct {
-	edge int // its place among the declared edges
+	edge int // its place among the declared edges, or -1
 	ends [2]int
 	in   [2]int
 }
@@ -51,6 +51,26 @@ func newFlow(dim int, links []link, matters func(edge int) bool) *flow {
 			}
 			outputs[[2]int{end, l.ends[1-side]}] = f.out(port{g, side})
 			f.at[end] = append(f.at[end], port{g, side})
+		}
+	}
+	return f
+}
+
+// wholeFlow has a gate for every edge of the trees.
+func wholeFlow(trees [][]node) *flow {
+	dim := len(trees[0]) + 1
+	f := &flow{dim: dim, at: make([][]port, dim)}
+	for t, tree := range trees {
+		start := len(f.gates)
+		for _, n := range tree {
+			g := gate{n.edge, n.ends, n.ends}
+			for side, end := range n.ends {
+				if t > 0 {
+					g.in[side] = f.out(port{start - len(trees[t-1]) + n.below[side], trees[t-1][n.below[side]].side(end)})
+				}
+				f.at[end] = append(f.at[end], port{len(f.gates), side})
+			}
+			f.gates = append(f.gates, g)
 		}
 	}
 	return f
@@ -115,32 +135,39 @@ func (f *flow) chains(order []int) (chains [][]port, stuck int) {
 	return chains, -1
 }
 
-// order finds an order that starts with the given variables, among themselves in any order, or returns nil.
-// Otherwise it is as near to 0, 1, 2, … as it can be. Removing a variable never holds another, so greed is safe.
-func (f *flow) order(first []int) []int {
-	p, early := f.peel(), make([]int, f.dim)
-	for _, v := range first {
-		early[v] = 1
-	}
-	var free []int // by rank, which puts the early variables lowest
+// order finds an order near the preferred one, or near 0, 1, 2, … for nil. If the vine has an order that starts
+// with the first k preferred variables, among themselves in any order, this is one: it always removes the last
+// variable that can go, and removing one never holds another.
+func (f *flow) order(preferred []int) []int {
+	preferred = block.NaturalOrder(preferred, f.dim)
+	p, ranks := f.peel(), make([]int, f.dim)
+	var free []int // ranks, increasing
 	freed := func(v int) {
-		rank := v + f.dim*(1-early[v])
-		place, _ := slices.BinarySearch(free, rank)
-		free = slices.Insert(free, place, rank)
+		place, _ := slices.BinarySearch(free, ranks[v])
+		free = slices.Insert(free, place, ranks[v])
 	}
-	for v, holds := range p.holds {
-		if holds == 0 {
+	for rank, v := range preferred {
+		if ranks[v] = rank; p.holds[v] == 0 {
 			freed(v)
 		}
 	}
 	order := make([]int, f.dim)
 	for place := f.dim - 1; place >= 0; place-- {
-		v := free[len(free)-1] % f.dim
-		if early[v] == 1 && place >= len(first) {
-			return nil
-		}
-		free, order[place] = free[:len(free)-1], v
-		p.remove(v, freed)
+		free, order[place] = free[:len(free)-1], preferred[free[len(free)-1]]
+		p.remove(order[place], freed)
 	}
 	return order
+}
+
+// orderFrom is an order that starts with the given variables, among themselves in any order, or nil.
+func (f *flow) orderFrom(first []int) []int {
+	order := f.order(startingWith(first, f.dim))
+	if slices.ContainsFunc(order[:len(first)], func(v int) bool { return !slices.Contains(first, v) }) {
+		return nil
+	}
+	return order
+}
+
+func startingWith(first []int, dim int) []int {
+	return slices.Concat(first, slices.DeleteFunc(block.NaturalOrder(nil, dim), func(v int) bool { return slices.Contains(first, v) }))
 }

@@ -3,7 +3,6 @@ package vine
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 
@@ -87,10 +86,9 @@ func (l *law) Rosenblatt(ctx context.Context, order []int) (block.Transform, err
 // OrderFrom gives an order for Rosenblatt that starts with the given distinct variables, among themselves in any
 // order, or nil if there is none.
 func (l *law) OrderFrom(first []int) []int {
-	order := l.order(first)
+	order := l.orderFrom(first)
 	if order == nil && l.allGaussian() {
-		rest := slices.DeleteFunc(block.NaturalOrder(nil, l.dim), func(v int) bool { return slices.Contains(first, v) })
-		return slices.Concat(first, rest)
+		return startingWith(first, l.dim)
 	}
 	return order
 }
@@ -103,7 +101,7 @@ func (m *Model) Order(first ...string) ([]string, error) {
 		return nil, err
 	}
 	f := newFlow(len(m.variables), m.links, func(int) bool { return true })
-	find := f.order
+	find := f.orderFrom
 	if l, err := m.Law(); err == nil {
 		find = l.(*law).OrderFrom
 	}

@@ -1,6 +1,7 @@
 package vine
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -33,32 +34,77 @@ func spread(rho float64) float64 { return math.Sqrt((1 - rho) * (1 + rho)) }
 
 // residual is the unit vector along what b leaves of a, when their correlation is rho.
 func residual(a, b []float64, rho float64) []float64 {
-	return mix(1/spread(rho), a, -rho/spread(rho), b)
+	rest := mix(1, a, -rho, b)
+	return mix(1/math.Sqrt(dot(rest, rest)), rest, 0, nil)
+}
+
+// A ledger holds the vector of each value of a flow until it has been read for the last time.
+type ledger struct {
+	vectors [][]float64
+	readers []int
+}
+
+func (f *flow) ledger() ledger { return ledger{make([][]float64, f.values()), f.peel().readers} }
+
+func (l ledger) put(value int, x []float64) {
+	if l.readers[value] > 0 {
+		l.vectors[value] = x
+	}
+}
+
+func (l ledger) take(value int) []float64 {
+	x := l.vectors[value]
+	if l.readers[value]--; l.readers[value] == 0 {
+		l.vectors[value] = nil
+	}
+	return x
 }
 
 // loadings writes each variable as a combination of independent ones, from the partial correlation of each gate.
 // A variable that depends on a NaN gets nil.
-func (f *flow) loadings(rho func(gate) float64) [][]float64 {
+func (f *flow) loadings(ctx context.Context, rho func(gate) float64) ([][]float64, error) {
 	order := f.order(nil)
 	chains, _ := f.chains(order)
-	vectors := make([][]float64, f.values())
+	known, loadings := f.ledger(), make([][]float64, f.dim)
 	for place, v := range order {
-		chain := chains[v]
-		if slices.ContainsFunc(chain, func(at port) bool {
-			return math.IsNaN(rho(f.gates[at.gate])) || vectors[f.in(at.other())] == nil
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(chains[v], func(at port) bool {
+			return math.IsNaN(rho(f.gates[at.gate])) || known.vectors[f.in(at.other())] == nil
 		}) {
 			continue
 		}
 		x := make([]float64, place+1)
 		x[place] = 1
-		for _, at := range slices.Backward(chain) {
-			r, partner := rho(f.gates[at.gate]), vectors[f.in(at.other())]
-			vectors[f.out(at)], vectors[f.out(at.other())] = x, mix(spread(r), partner, -r, x)
+		for _, at := range slices.Backward(chains[v]) {
+			r, partner := rho(f.gates[at.gate]), known.take(f.in(at.other()))
+			known.put(f.out(at.other()), mix(spread(r), partner, -r, x))
+			known.put(f.out(at), x)
 			x = mix(spread(r), x, r, partner)
+			known.readers[f.in(at)]--
 		}
-		vectors[v] = x
+		known.put(v, x)
+		loadings[v] = x
 	}
-	return vectors[:f.dim:f.dim]
+	return loadings, nil
+}
+
+// partials undoes loadings, and sets the cell of each gate's ends.
+func (f *flow) partials(ctx context.Context, loadings [][]float64, dst *table.Matrix) error {
+	known := f.ledger()
+	copy(known.vectors, loadings)
+	for g, gate := range f.gates {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		a, b := known.take(gate.in[0]), known.take(gate.in[1])
+		rho := dot(a, b)
+		dst.SetPair(gate.ends[0], gate.ends[1], rho)
+		known.put(f.out(port{g, 0}), residual(a, b, rho))
+		known.put(f.out(port{g, 1}), residual(b, a, rho))
+	}
+	return nil
 }
 
 // gram is the correlation matrix of variables with the given loadings.

@@ -1,6 +1,7 @@
 package vine
 
 import (
+	"context"
 	"math"
 	"slices"
 	"sync"
@@ -23,7 +24,10 @@ type margins struct {
 
 func (l *law) findMargins() *margins {
 	m := &margins{direct: map[[2]int]block.Pair{}, part: make([]int, l.dim)}
-	m.loadings = sync.OnceValue(func() [][]float64 { return l.loadings(l.gaussianRho) })
+	m.loadings = sync.OnceValue(func() [][]float64 {
+		loadings, _ := l.loadings(context.Background(), l.gaussianRho) // fails only when its context ends
+		return loadings
+	})
 	for _, n := range l.model.trees[0] {
 		m.direct[n.ends], m.direct[[2]int{n.ends[1], n.ends[0]}] = pair.Independence{}, pair.Independence{}
 	}
@@ -67,16 +71,20 @@ func (l *law) gaussianRho(g gate) float64 {
 	if f.Name() != "gaussian" {
 		return math.NaN()
 	}
-	var rho float64
-	if corr := f.Correlation(); corr != nil {
-		rho = corr.Values.At(0, 1)
-	} else {
-		rho = f.Parameters(2)[0].Value
-	}
 	if f.Rotation()%180 != 0 {
-		return -rho
+		return -valueOf(f, "rho")
 	}
-	return rho
+	return valueOf(f, "rho")
+}
+
+// valueOf is a parameter of a bivariate family, whose rho may have been given as a matrix.
+func valueOf(f family.Family, name string) float64 {
+	for _, p := range f.Parameters(2) {
+		if p.Name == name {
+			return p.Value
+		}
+	}
+	return f.Correlation().Values.At(0, 1)
 }
 
 func (l *law) allGaussian() bool {

@@ -37,7 +37,8 @@ type compiler struct {
 	steps []step
 	ready []bool
 	// register is where a value lives, or -1 if it is yet to be given a scratch unit.
-	register []int
+	register  []int
+	inverting bool
 }
 
 func (l *law) compiler() *compiler {
@@ -47,11 +48,36 @@ func (l *law) compiler() *compiler {
 func (c *compiler) input(value, variable int) { c.register[value], c.ready[value] = variable, true }
 
 func (c *compiler) need(value int) int {
-	if !c.ready[value] {
-		at := c.source(value)
+	if c.ready[value] {
+		return value
+	}
+	at := c.source(value)
+	if p := c.pairs[at.gate][at.side]; c.inverting && perfect(p) {
+		c.emit(opH, at, value, c.out(at.other()))
+		c.steps[len(c.steps)-1].pair = limit{p, p.Tails()[0][0] == 1}
+	} else {
 		c.emit(opH, at, value, c.need(c.in(at)))
 	}
 	return value
+}
+
+func perfect(p block.Pair) bool {
+	tails := p.Tails()
+	return tails[0][0]+tails[1][1] == 2 || tails[0][1]+tails[1][0] == 2
+}
+
+// A limit gives F(a | b) from F(b | a) where b is a function of a. The h-function is then a step, but later edges
+// need a uniform, and as the dependence becomes perfect the one value comes to mirror the other.
+type limit struct {
+	block.Pair
+	increasing bool
+}
+
+func (l limit) H(out, _, other vec.Unit) {
+	if l.increasing {
+		other = other.Flip()
+	}
+	out.Set(other)
 }
 
 // emit adds a step on the value v that is conditional on the other side of the gate.
@@ -124,6 +150,7 @@ func (l *law) forward(order []int, chains [][]port) *program {
 // inverse passes each uniform up its chain, which yields that variable's conditional values on the way.
 func (l *law) inverse(order []int, chains [][]port) *program {
 	c := l.compiler()
+	c.inverting = true
 	for _, v := range order {
 		c.register[v] = l.dim + v
 		c.input(c.top(v, chains[v]), v)

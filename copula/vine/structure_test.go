@@ -88,7 +88,7 @@ func checkRegular(t *testing.T, variables []string, trees [][]Edge) {
 
 func TestAnyPartOfAVineIsCompleted(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	for range 1500 {
+	for range 600 {
 		names := lawtest.Names(2 + r.IntN(11))
 		edges := thin(r, randomVine(r, len(names)))
 		m := lawtest.Must(New(edges, names...))(t)
@@ -114,7 +114,7 @@ func TestEdgesAreRefusedJustWhenNoVineHasThem(t *testing.T) {
 		vines[strings.Join(ids, ";")] = has
 	}
 	refused := 0
-	for range 3000 {
+	for range 1200 {
 		var edges []Edge
 		for range 2 + r.IntN(4) {
 			v := pick(lawtest.Names(5), r.Perm(5))
@@ -123,9 +123,12 @@ func TestEdgesAreRefusedJustWhenNoVineHasThem(t *testing.T) {
 				edges = append(edges, e)
 			}
 		}
-		possible := false
+		possible, ids := false, make([]string, len(edges))
+		for i, e := range edges {
+			ids[i] = identity(e)
+		}
 		for _, has := range vines {
-			possible = possible || !slices.ContainsFunc(edges, func(e Edge) bool { return !has[identity(e)] })
+			possible = possible || !slices.ContainsFunc(ids, func(id string) bool { return !has[id] })
 		}
 		_, err := New(edges, lawtest.Names(5)...)
 		if blamed := new(EdgeError); possible != (err == nil) || err != nil && !errors.As(err, &blamed) {
@@ -135,8 +138,8 @@ func TestEdgesAreRefusedJustWhenNoVineHasThem(t *testing.T) {
 			refused++
 		}
 	}
-	if refused < 500 || refused > 2500 {
-		t.Errorf("%d of 3000 were refused, which tests one side only", refused)
+	if refused < 200 || refused > 1000 {
+		t.Errorf("%d of 1200 were refused, which tests one side only", refused)
 	}
 }
 

@@ -1,0 +1,93 @@
+package vine
+
+import (
+	"math"
+
+	"github.com/sklar-lang/sklar/internal/special"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// A cubature is a fixed rule for integrals over a unit cube, in blocks of points.
+type cubature struct {
+	blocks int
+	// coordinate gives one coordinate of the points of a block, and weight their weights.
+	coordinate func(space *vec.Space, b, axis int) vec.Unit
+	weight     func(space *vec.Space, b int) vec.V
+	// accuracy is how closely it is worth solving an equation by this rule.
+	accuracy float64
+}
+
+// The multipliers of Korobov lattices, by the logarithm of their size. Each had the least criterion P₂, in 6, 10 and
+// 48 dimensions together, of the odd numbers tried.
+var multipliers = map[int]int{12: 137, 16: 4935, 18: 19879}
+
+// lattice has 2^bits low-discrepancy points, shifted off the boundary, and folded so that the integrand need not be
+// periodic.
+func lattice(dim, bits int) cubature {
+	size, steps, lanes := 1<<bits, make([]float64, dim), make([]float64, vec.Block)
+	for axis, power := 0, 1; axis < dim; axis, power = axis+1, power*multipliers[bits]%size {
+		steps[axis] = float64(power) / float64(size)
+	}
+	for i := range lanes {
+		lanes[i] = float64(i)
+	}
+	return cubature{
+		blocks: size / vec.Block, accuracy: 2e-5,
+		weight: func(space *vec.Space, _ int) vec.V { return space.Const(vec.Block, 1) },
+		coordinate: func(space *vec.Space, b, axis int) vec.Unit {
+			shift := (float64(vec.ChildSeed(uint64(bits), uint64(axis))%uint64(size)) + 0.25) / float64(size)
+			x, u := space.From(lanes).Affine(steps[axis], math.FMA(float64(b*vec.Block), steps[axis], shift)), space.Unit()
+			u.SetP(x.Sub(x.Floor()).Affine(2, -1).Abs())
+			return u
+		},
+	}
+}
+
+// productRule has so many nodes on each axis. It is Gauss and Legendre's rule in the angle a of u = sin²a, in which
+// the elliptical copula is smooth.
+func productRule(dim, nodes int) cubature {
+	points, weights := gaussLegendre(nodes)
+	for i, x := range points {
+		sine := vec.SinPi(x / 2)
+		points[i], weights[i] = sine*sine, weights[i]*vec.SinPi(x)
+	}
+	strides := []int{1}
+	for axis := range dim {
+		strides = append(strides, strides[axis]*nodes)
+	}
+	axes, products := make([][]float64, dim), make([]float64, strides[dim])
+	for i := range products {
+		products[i] = 1
+		for axis := range axes {
+			node := i / strides[axis] % nodes
+			axes[axis], products[i] = append(axes[axis], points[node]), products[i]*weights[node]
+		}
+	}
+	part := func(all []float64, b int) []float64 { return all[b*vec.Block : min((b+1)*vec.Block, len(all))] }
+	return cubature{
+		blocks: (len(products) + vec.Block - 1) / vec.Block, accuracy: 1e-10,
+		weight:     func(space *vec.Space, b int) vec.V { return space.From(part(products, b)) },
+		coordinate: func(space *vec.Space, b, axis int) vec.Unit { return space.UnitFrom(part(axes[axis], b)) },
+	}
+}
+
+// gaussLegendre is the rule on (0, 1), with weights up to a factor. It is written out because its bits enter
+// samples, and gonum's depend on the processor.
+func gaussLegendre(n int) (points, weights []float64) {
+	legendre := func(x float64) (last, before float64) {
+		last, before = x, 1
+		for k := 2.0; k <= float64(n); k++ {
+			last, before = math.FMA((2*k-1)*x, last, (1-k)*before)/k, last
+		}
+		return last, before
+	}
+	last := func(x float64) float64 { p, _ := legendre(x); return p }
+	// By Bruns's inequality, one zero lies between each two of these.
+	bound := func(i int) float64 { return vec.SinPi(0.5 - float64(i)/(float64(n)+0.5)) }
+	for i := range n {
+		x := special.Root(last, bound(i), bound(i+1), last(bound(i)), last(bound(i+1)), 0)
+		_, before := legendre(x)
+		points, weights = append(points, (1-x)/2), append(weights, (1-x)*(1+x)/(before*before))
+	}
+	return points, weights
+}

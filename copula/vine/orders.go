@@ -1,0 +1,98 @@
+package vine
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// otherOrders looks for an order that does better than the first, and counts the orders tried. Up to four variables
+// it tries them all. Beyond, it ranks orders by the coarse rule: first those that explain most in the early trees,
+// and then small changes to the best so far.
+func (s *search) otherOrders(ctx context.Context, first solution) (best solution, tried int, err error) {
+	dim := len(first.order)
+	seen := map[string]bool{}
+	var ranked []solution
+	try := func(order []int) error {
+		slices.Sort(order[dim-2:]) // the last two give one vine either way
+		if key := fmt.Sprint(order); !seen[key] && (len(ranked) == 0 || dim <= 4 || !s.matches(ranked[0])) {
+			seen[key] = true
+			at, err := s.solve(ctx, s.target, order, false)
+			if err != nil {
+				return err
+			}
+			ranked = append(ranked, at)
+			slices.SortStableFunc(ranked, func(a, b solution) int { return cmp.Compare(s.miss(a), s.miss(b)) })
+		}
+		return nil
+	}
+	seen[fmt.Sprint(first.order)] = true
+	// An order costs dim³, and the number tried depends on nothing else, so that results repeat.
+	budget := min(max(60_000/(dim*dim*dim), 4), 60)
+	var orders [][]int
+	if dim <= 4 {
+		orders = combin.Permutations(dim, dim)
+	} else {
+		for root := range min(dim, budget/2) {
+			orders = append(orders, s.greedyOrder(root))
+		}
+	}
+	for _, order := range orders {
+		if err := try(order); err != nil {
+			return best, 0, err
+		}
+	}
+	for move := uint64(0); dim > 4 && len(seen) < budget && move < 10*uint64(budget); move++ {
+		from, to := int(vec.ChildSeed(1, move)%uint64(dim)), int(vec.ChildSeed(2, move)%uint64(dim))
+		order := slices.Clone(ranked[0].order)
+		moved := order[from]
+		if err := try(slices.Insert(slices.Delete(order, from, from+1), to, moved)); err != nil {
+			return best, 0, err
+		}
+	}
+	// The coarse rule cannot tell apart misses that differ by less than its own error.
+	const coarseError = 0.002
+	best = first
+	for i, candidate := range ranked {
+		if s.matches(best) || i > 0 && s.miss(candidate) > coarseError || i > 2 && dim > 4 {
+			break
+		}
+		at, err := s.solve(ctx, s.target, candidate.order, true)
+		if err != nil {
+			return best, 0, err
+		}
+		if s.miss(at) < s.miss(best) {
+			best = at
+		}
+	}
+	return best, len(seen), nil
+}
+
+// greedyOrder takes for each root the variable that is most correlated with the rest, given the earlier roots,
+// which leaves the deep trees least to do. The first root is the one of the given rank instead.
+func (s *search) greedyOrder(rank int) (order []int) {
+	covariance, rest := mat.DenseCopyOf(s.target.Values), startingWith(nil, len(s.target.Names))
+	for ; len(rest) > 0; rank = 0 {
+		explained := make([]float64, len(s.target.Names))
+		for _, i := range rest {
+			for _, j := range rest {
+				explained[i] += covariance.At(i, j) * covariance.At(i, j) / (covariance.At(i, i) * covariance.At(j, j))
+			}
+		}
+		slices.SortStableFunc(rest, func(i, j int) int { return cmp.Compare(explained[j], explained[i]) })
+		root := rest[rank]
+		order, rest = append(order, root), slices.Delete(rest, rank, rank+1)
+		for _, i := range rest {
+			for _, j := range rest {
+				covariance.Set(i, j, covariance.At(i, j)-covariance.At(i, root)*covariance.At(j, root)/covariance.At(root, root))
+			}
+		}
+	}
+	return order
+}

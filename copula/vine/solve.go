@@ -1,0 +1,255 @@
+package vine
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/special"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// In a C-vine, the edges k, j of the trees up to k fix the rank correlation of variables k and j, which rises with
+// the last of them. So the edges can be solved for one at a time, tree by tree.
+
+// A setting is a solved edge.
+type setting struct {
+	x    float64 // of the dial
+	pair block.Pair
+	// miss is the rank correlation less its aim: 0 unless the dial is at an end.
+	miss float64
+}
+
+// A solution is a C-vine over the variables in some order. chains[j][k] is the edge of the k-th and j-th of them.
+type solution struct {
+	order  []int
+	chains [][]setting
+}
+
+// worst is the largest miss of the target, for a solution that was aimed at aim.
+func (s solution) worst(aim, target *copula.Matrix) (worst float64) {
+	for j, chain := range s.chains {
+		for k, edge := range chain {
+			a, b := s.order[k], s.order[j]
+			worst = max(worst, math.Abs(edge.miss+aim.Values.At(a, b)-target.Values.At(a, b)))
+		}
+	}
+	return worst
+}
+
+// A solver solves on a coarse rule, and may then correct by a fine one.
+type solver struct {
+	*dial
+	coarse, fine cubature
+	// quadratures[k], where there is one, is the fine rule of tree k.
+	quadratures []cubature
+	// reachesPerfect says that the ends of the dial are perfect dependence, or all but.
+	reachesPerfect bool
+}
+
+func newSolver(d *dial, dim int) *solver {
+	s := &solver{dial: d, coarse: lattice(dim, 12), fine: lattice(dim, 16)}
+	if f, err := d.at(d.end); err == nil {
+		tau, _ := f.Tau()
+		s.reachesPerfect = tau > 0.99
+	}
+	for k, nodes := range []int{128, 48, 20}[:min(3, dim-1)] {
+		s.quadratures = append(s.quadratures, productRule(k+2, nodes))
+	}
+	return s
+}
+
+// climb passes the uniform on the axis after the chain's through the chain, and gives the variable less a half.
+func climb(space *vec.Space, rule cubature, b int, chain []setting) vec.V {
+	start := space.Mark()
+	t, next := rule.coordinate(space, b, len(chain)), space.Unit()
+	mark := space.Mark()
+	for k := len(chain) - 1; k >= 0; k-- {
+		chain[k].pair.HInv(next, rule.coordinate(space, b, k), t)
+		t, next = next, t
+		space.Release(mark)
+	}
+	return t.P().Shift(-0.5).Keep(start)
+}
+
+// A root is the variable that a tree joins to all later ones, at the points of a rule.
+type root struct {
+	rule     cubature
+	weighted [][]float64
+	squares  float64
+}
+
+func newRoot(space *vec.Space, rule cubature, chain []setting) root {
+	r := root{rule: rule}
+	for b := range rule.blocks {
+		space.Poll()
+		mark := space.Mark()
+		x := climb(space, rule, b, chain)
+		weighted := x.Mul(rule.weight(space, b))
+		r.weighted = append(r.weighted, slices.Clone(weighted.Slice()))
+		r.squares += weighted.Mul(x).Sum()
+		space.Release(mark)
+	}
+	return r
+}
+
+// correlation is that of the root and the variable with the given chain. Dividing by the variances that the rule
+// gives, not by 1/12, cancels much of its error.
+func (r root) correlation(space *vec.Space, chain []setting) float64 {
+	var products, squares float64
+	for b, weighted := range r.weighted {
+		space.Poll()
+		mark := space.Mark()
+		y := climb(space, r.rule, b, chain)
+		products += space.From(weighted).Mul(y).Sum()
+		squares += y.Square().Mul(r.rule.weight(space, b)).Sum()
+		space.Release(mark)
+	}
+	return products / math.Sqrt(squares*r.squares)
+}
+
+// curve is the correlation with the root as a function of the dial of the chain's last edge.
+func (s *solver) curve(space *vec.Space, r root, chain []setting) func(x float64) float64 {
+	return func(x float64) float64 {
+		chain[len(chain)-1].pair = s.pair(x)
+		return r.correlation(space, chain)
+	}
+}
+
+// negligible is a miss within the error of the integration.
+const negligible = 1e-4
+
+// invert finds where an increasing curve reaches aim, or the end that is nearest, and the miss there.
+func (s *solver) invert(curve func(float64) float64, aim float64) (x, miss float64) {
+	f := func(x float64) float64 { return curve(x) - aim }
+	middle := f(0)
+	end := math.Copysign(s.end, -middle)
+	switch atEnd := f(end); {
+	case atEnd*middle >= 0 && middle != 0:
+		return end, atEnd
+	case middle != 0:
+		x = special.Root(f, 0, end, middle, atEnd, 1e-5)
+		if math.Abs(x) < 1e-4 { // a family without independence leaps here
+			miss = f(x)
+		}
+	}
+	return x, miss
+}
+
+// correct moves x until the fine curve is at aim, by secants whose first slope is that of the coarse curve.
+func (s *solver) correct(coarse, fine func(float64) float64, x, aim, accuracy float64) (_, miss float64) {
+	inner := x - math.Copysign(min(0.01, max(1e-4, 1-math.Abs(x))), x)
+	slope := (coarse(x) - coarse(inner)) / (x - inner)
+	miss = fine(x) - aim
+	for range 12 {
+		next := min(max(x-miss/slope, -s.end), s.end)
+		if math.Abs(miss) < accuracy || !(slope > 1e-9) || next == x {
+			break
+		}
+		nextMiss := fine(next) - aim
+		slope = (nextMiss - miss) / (next - x)
+		if math.Abs(nextMiss) < math.Abs(miss) {
+			x, miss = next, nextMiss
+		}
+	}
+	return x, miss
+}
+
+// determined reports whether a chain makes its variable a function of earlier ones, so that no deeper edge can move
+// its correlations.
+func (s *solver) determined(chain []setting) bool {
+	return slices.ContainsFunc(chain, func(edge setting) bool { return math.Abs(edge.x) == s.end && s.reachesPerfect })
+}
+
+func (s *solver) fineRule(tree int) cubature {
+	if tree < len(s.quadratures) {
+		return s.quadratures[tree]
+	}
+	return s.fine
+}
+
+// solve aims the C-vine of an order at a matrix. Edges that cannot reach their aim come as near as they can.
+func (s *solver) solve(ctx context.Context, aim *copula.Matrix, order []int, finely bool) (solution, error) {
+	chains := make([][]setting, len(order))
+	for k := range len(order) - 1 {
+		var coarse, fine root
+		err := block.Run(ctx, func(space *vec.Space) error {
+			if coarse = newRoot(space, s.coarse, chains[k]); finely {
+				fine = newRoot(space, s.fineRule(k), chains[k])
+			}
+			return nil
+		})
+		if err != nil {
+			return solution{}, err
+		}
+		err = parallel.For(ctx, len(order)-1-k, func(_, i int) error {
+			return block.Run(ctx, func(space *vec.Space) error {
+				j := k + 1 + i
+				chains[j] = append(chains[j], setting{})
+				wanted, curve := aim.Values.At(order[k], order[j]), s.curve(space, coarse, chains[j])
+				var x, miss float64
+				switch idle := s.determined(chains[k]) || s.determined(chains[j][:k]); {
+				case idle && finely:
+					miss = s.curve(space, fine, chains[j])(0) - wanted
+				case idle:
+					miss = curve(0) - wanted
+				default:
+					if x, miss = s.invert(curve, wanted); finely {
+						x, miss = s.correct(curve, s.curve(space, fine, chains[j]), x, wanted, fine.rule.accuracy)
+					}
+				}
+				chains[j][k] = setting{x, s.pair(x), miss}
+				return nil
+			})
+		})
+		if err != nil {
+			return solution{}, err
+		}
+	}
+	return solution{order, chains}, nil
+}
+
+// reach is the least and the greatest rank correlation that the edge k, j of a solution can give.
+func (s *solver) reach(ctx context.Context, at solution, k, j int) (low, high float64, err error) {
+	err = block.Run(ctx, func(space *vec.Space) error {
+		rule := s.fineRule(k)
+		if k == 1 {
+			rule = lattice(3, 18) // which does better than quadrature on the kinks of an extreme edge
+		}
+		curve := s.curve(space, newRoot(space, rule, at.chains[k]), slices.Clone(at.chains[j][:k+1]))
+		low, high = curve(-s.end), curve(s.end)
+		return nil
+	})
+	return low, high, err
+}
+
+// measure is the Spearman matrix of a solution, in its order, from points that the solver has not seen.
+func measure(ctx context.Context, at solution) (correlation func(k, j int) float64, err error) {
+	dim := len(at.order)
+	rule, sums := lattice(dim, 18), make([]float64, dim*dim)
+	err = parallel.Ordered(ctx, rule.blocks, func(b int, products *[]float64) error {
+		*products = append((*products)[:0], make([]float64, dim*dim)...)
+		return block.Run(ctx, func(space *vec.Space) error {
+			x := space.List(dim)
+			for j := range x {
+				space.Poll()
+				x[j] = climb(space, rule, b, at.chains[j])
+				mark := space.Mark()
+				for k := range j + 1 {
+					(*products)[k*dim+j] = x[k].Mul(x[j]).Sum()
+					space.Release(mark)
+				}
+			}
+			return nil
+		})
+	}, func(_ int, products *[]float64) error {
+		for i, product := range *products {
+			sums[i] += product
+		}
+		return nil
+	})
+	return func(k, j int) float64 { return sums[k*dim+j] / math.Sqrt(sums[k*dim+k]*sums[j*dim+j]) }, err
+}
