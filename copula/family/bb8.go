@@ -76,7 +76,7 @@ func (b *bb8) Terms(dst []vec.V, from int, logT vec.V) {
 	}
 }
 
-// LogFrailty draws the Sibuya law tilted by ηᵏ, from the better of two proposals (Hofert 2011). At least 63%
+// LogFrailty draws the Sibuya law tilted by ηᵏ, from the better of two proposals. At least 63%
 // are accepted.
 func (b *bb8) LogFrailty(s *vec.Stream, n int) vec.V {
 	return frailty.Reject(s.Space(), n, func(open vec.Mask) (vec.V, vec.Mask) {

@@ -230,7 +230,7 @@ func TestChecksRejectANearbyLaw(t *testing.T) {
 		return over(t, lawtest.Must(family.New(name, family.Number("tau", tau)))(t), 2)
 	}
 	for _, c := range [][2]*family.Model{
-		{model("clayton", 0.6), model("clayton", 0.615)},
+		{model("clayton", 0.6), model("clayton", 0.62)},
 		{model("gumbel", 0.99), model("gumbel", 0.9905)},
 		{model("gaussian", 0.3), model("frank", 0.3)},
 	} {

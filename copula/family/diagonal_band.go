@@ -10,7 +10,7 @@ import (
 
 var diagonalBandKind = byRankCorrelation(kind{
 	name:    "diagonal_band",
-	summary: "Cooke and Waij's copula on a band about the diagonal; independence at spearman = 0",
+	summary: "uniform on a band about the diagonal, folded at the corners; independence at spearman = 0",
 	formula: "V is U plus uniform noise on (-b, b), reflected at 0 and 1; |spearman| = 1 - 2 b^2 + b^3",
 	fromTau: func(tau float64) float64 {
 		beta := 2 - math.Sqrt(math.FMA(3, math.Abs(tau), 1))

@@ -1,5 +1,4 @@
-// Package archimax derives every extreme-value and Archimax copula from a Pickands function and a generator
-// (Capéraà, Fougères and Genest 2000).
+// Package archimax derives every extreme-value and Archimax copula from a Pickands function and a generator.
 package archimax
 
 import (
