@@ -29,8 +29,10 @@ func (c *chart) beyond(y vec.V) vec.Mask { return y.Below(c.starts[0]).Or(y.Abov
 
 func (c *chart) gather(piece vec.V) polys {
 	p := newPolys(piece.Space(), piece.Len())
+	var t tile
 	for lane, i := range piece.Slice() {
-		p.set(lane, &c.pieces[int(i)])
+		t[lane%len(t)] = c.pieces[int(i)]
+		p.put(lane, &t)
 	}
 	return p
 }

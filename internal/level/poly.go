@@ -68,18 +68,19 @@ var toIntegral = func() (m linear) {
 	return m
 }()
 
-// dot is written out because sampling spends its time here. The conversions forbid fused operations, which only
-// some processors would use.
-func dot(a, b *poly) float64 {
-	return (float64(a[0]*b[0]) + float64(a[1]*b[1]) + float64(a[2]*b[2]) + float64(a[3]*b[3])) +
-		(float64(a[4]*b[4]) + float64(a[5]*b[5]) + float64(a[6]*b[6]) + float64(a[7]*b[7])) +
-		(float64(a[8]*b[8]) + float64(a[9]*b[9]) + float64(a[10]*b[10]) + float64(a[11]*b[11]))
+// dots sets each result to the scalar product of a row with p. It is written out because sampling spends its time
+// here. The conversions forbid fused operations, which only some processors would use.
+func dots(result []float64, rows []poly, p *poly) {
+	p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11 := p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8], p[9], p[10], p[11]
+	for i := range result[:len(rows)] {
+		r := &rows[i]
+		result[i] = (float64(r[0]*p0) + float64(r[1]*p1) + float64(r[2]*p2) + float64(r[3]*p3) + float64(r[4]*p4) + float64(r[5]*p5)) +
+			(float64(r[6]*p6) + float64(r[7]*p7) + float64(r[8]*p8) + float64(r[9]*p9) + float64(r[10]*p10) + float64(r[11]*p11))
+	}
 }
 
 func (m *linear) apply(p *poly) (result poly) {
-	for i := range m {
-		result[i] = dot(&m[i], p)
-	}
+	dots(result[:], m[:], p)
 	return result
 }
 
@@ -91,7 +92,9 @@ func (p *poly) coefficients() poly {
 
 // roughness estimates the error of interpolating the values, by the last two Chebyshev coefficients.
 func (p *poly) roughness() float64 {
-	return math.Abs(dot(&toChebyshev[order-1], p)) + math.Abs(dot(&toChebyshev[order-2], p))/4
+	var last [2]float64
+	dots(last[:], toChebyshev[order-2:], p)
+	return math.Abs(last[0])/4 + math.Abs(last[1])
 }
 
 func (p *poly) setPowers(t float64) {
@@ -121,9 +124,20 @@ func newPolys(space *vec.Space, n int) polys {
 	return p
 }
 
-func (p polys) set(lane int, coefficients *poly) {
-	for k, c := range coefficients {
-		p[k].Slice()[lane] = c
+// A tile is the polynomials of a few lanes. Vectors share their cache sets, so writing to all of them a lane at a
+// time would miss the cache on every store.
+type tile [16]poly
+
+// put hands over the tile once the lane is its last, or the last of all.
+func (p polys) put(lane int, t *tile) {
+	if (lane+1)%len(t) != 0 && lane+1 < p[0].Len() {
+		return
+	}
+	for k := range order {
+		lanes := p[k].Slice()[lane-lane%len(t) : lane+1]
+		for i := range lanes {
+			lanes[i] = t[i%len(t)][k]
+		}
 	}
 }
 

@@ -4,29 +4,36 @@ import "github.com/sklar-lang/sklar/internal/vec"
 
 // A sheet is a band made ready for drawing: each quantity is a polynomial in the place between its curves.
 type sheet struct {
-	share  poly
-	halves [2][]patch
+	share  [1]poly
+	halves [2]half
+}
+
+// A half has the patches on one side of the diagonal, and the mass up to the end of each.
+type half struct {
+	patches []patch
+	ends    []poly
 }
 
 // A patch is a cell as polynomials. Row k gives the coefficient of the k-th power of the place along the curve.
 type patch struct {
 	middle, radius float64
-	start          poly // the mass before the cell
 	m, mass        linear
 }
 
 func newSheet(b *band) *sheet {
-	s := &sheet{share: b.share.coefficients()}
+	s := &sheet{share: [1]poly{b.share.coefficients()}}
 	for side, cells := range b.halves {
 		if side == 1 && &cells[0] == &b.halves[0][0] {
 			s.halves[1] = s.halves[0]
 			break
 		}
-		s.halves[side] = make([]patch, len(cells))
+		h := half{make([]patch, len(cells)), make([]poly, len(cells))}
 		for i := range cells {
-			c, start := &cells[i], cells[i].mass.across(0)
-			s.halves[side][i] = patch{c.from + c.width/2, c.width / 2, start.coefficients(), c.m.coefficients(), c.mass.coefficients()}
+			c, end := &cells[i], cells[i].mass.across(order-1)
+			h.patches[i] = patch{c.from + c.width/2, c.width / 2, c.m.coefficients(), c.mass.coefficients()}
+			h.ends[i] = end.coefficients()
 		}
+		s.halves[side] = h
 	}
 	return s
 }
@@ -46,30 +53,38 @@ func (g grid) coefficients() (rows linear) {
 type stretches struct {
 	m, mass                polys
 	middle, radius, target vec.V
+	mTile, massTile        tile
 }
 
 func newStretches(space *vec.Space, n int) stretches {
-	return stretches{newPolys(space, n), newPolys(space, n), space.New(n), space.New(n), space.New(n)}
+	return stretches{m: newPolys(space, n), mass: newPolys(space, n), middle: space.New(n), radius: space.New(n), target: space.New(n)}
 }
 
-// find fills a lane for the curve at the place t, and the uniform w.
+// find fills the next lane for the curve at the place t, and the uniform w.
 func (s *sheet) find(out *stretches, lane int, t, w float64) {
 	var powers poly
 	powers.setPowers(t)
-	share := dot(&s.share, &powers)
-	patches, sign, target := s.halves[0], 1.0, w-(1-share)
+	var sums [2]float64
+	dots(sums[:], s.share[:], &powers)
+	h, sign, target := &s.halves[0], 1.0, w-(1-sums[0])
 	if target < 0 {
-		patches, sign, target = s.halves[1], -1, -target
+		h, sign, target = &s.halves[1], -1, -target
 	}
 	// Most of the mass is in the first few cells, so a search from the start is the quickest.
 	i := 0
-	for i+1 < len(patches) && dot(&patches[i+1].start, &powers) < target {
-		i++
+	for ; i+1 < len(h.ends); i++ {
+		if i%2 == 0 {
+			dots(sums[:], h.ends[i:i+2], &powers)
+		}
+		if target <= sums[i%2] {
+			break
+		}
 	}
-	p := &patches[i]
-	for k := range order {
-		out.m[k].Slice()[lane], out.mass[k].Slice()[lane] = dot(&p.m[k], &powers), dot(&p.mass[k], &powers)
-	}
+	p := &h.patches[i]
+	dots(out.mTile[lane%len(out.mTile)][:], p.m[:], &powers)
+	dots(out.massTile[lane%len(out.massTile)][:], p.mass[:], &powers)
+	out.m.put(lane, &out.mTile)
+	out.mass.put(lane, &out.massTile)
 	out.middle.Slice()[lane], out.radius.Slice()[lane], out.target.Slice()[lane] = sign*p.middle, sign*p.radius, target
 }
 

@@ -33,6 +33,9 @@ type smooth struct {
 // newSmooth tabulates the level curves of p, from the middle to both tails.
 func newSmooth(space *vec.Space, p block.Pair) (Exact, error) {
 	defer space.Release(space.Mark())
+	if hasEdges(space, p) {
+		return nil, ErrRough
+	}
 	t := newTracer(p, space, tableBudget)
 	// With strong negative dependence nearly all of K is passed within about C(½, ½) of the centre.
 	firstWidth := 3 * atCentre(space, p)
@@ -62,6 +65,13 @@ func newSmooth(space *vec.Space, p block.Pair) (Exact, error) {
 		c.sheets = append(c.sheets, newSheet(b))
 	}
 	return c, nil
+}
+
+// hasEdges looks for a point at which the density is 0 or infinite. Finding one spares the budget.
+func hasEdges(space *vec.Space, p block.Pair) bool {
+	s := space.Stream(0, 0)
+	u, v := fromLogit(s.Uniform(vec.Block).Affine(12, -6)), fromLogit(s.Uniform(vec.Block).Affine(12, -6))
+	return !p.LogPDF(u, v).Abs().Below(math.Inf(1)).All()
 }
 
 func (*smooth) Approximation() string { return "" }
@@ -106,23 +116,28 @@ func (c *smooth) invertAt(out []vec.Unit, by *chart, y vec.V, crossing func(vec.
 	space := y.Space()
 	defer space.Release(space.Mark())
 	at, stretch := by.locate(y), newStretches(space, y.Len())
+	far, last, own := by.beyond(y), math.NaN(), (*sheet)(nil)
 	for lane, piece := range at.piece.Slice() {
-		c.sheets[int(piece)].find(&stretch, lane, at.t.Slice()[lane], w.Slice()[lane])
-	}
-	last, own := math.NaN(), (*sheet)(nil)
-	for lane := range by.beyond(y).Lanes() {
-		if value := y.Slice()[lane]; value != last {
-			x := crossing(space.Const(1, value)).Slice()[0]
-			curves := spread(x, x)
-			b, ok := newTracer(c.pair, space, curveBudget).trace(&curves)
-			if !ok {
-				parallel.Abort(errTooFar)
+		s := c.sheets[int(piece)]
+		if far.Has(lane) {
+			if value := y.Slice()[lane]; value != last {
+				last, own = value, c.sheetAt(space, crossing(space.Const(1, value)).Slice()[0])
 			}
-			last, own = value, newSheet(b)
+			s = own
 		}
-		own.find(&stretch, lane, 0, w.Slice()[lane])
+		s.find(&stretch, lane, at.t.Slice()[lane], w.Slice()[lane])
 	}
 	stretch.invert(out)
+}
+
+// sheetAt traces the one curve through x.
+func (c *smooth) sheetAt(space *vec.Space, x float64) *sheet {
+	curves := spread(x, x)
+	b, ok := newTracer(c.pair, space, curveBudget).trace(&curves)
+	if !ok {
+		parallel.Abort(errTooFar)
+	}
+	return newSheet(b)
 }
 
 func (c *smooth) diagonalLevel(x vec.V) vec.V {

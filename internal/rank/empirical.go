@@ -1,0 +1,100 @@
+package rank
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/table"
+)
+
+// TailTauMatrix gives Kendall's tau-b of each pair of columns over the rows in which both values pass the test.
+// A pair with too few different rows there is NaN, and unknown counts those.
+func TailTauMatrix(ctx context.Context, names []string, columns [][]float64, inTail func(float64) bool) (m *table.Matrix, unknown int, err error) {
+	m = table.NewMatrix(names)
+	for i := range columns {
+		var rows []int
+		for row, x := range columns[i] {
+			if inTail(x) {
+				rows = append(rows, row)
+			}
+		}
+		for j := range i {
+			if err := ctx.Err(); err != nil {
+				return nil, 0, err
+			}
+			var x, y []float64
+			for _, row := range rows {
+				if inTail(columns[j][row]) {
+					x, y = append(x, columns[i][row]), append(y, columns[j][row])
+				}
+			}
+			tau, err := Tau(x, y)
+			if err != nil {
+				tau, unknown = math.NaN(), unknown+1
+			}
+			m.SetPair(i, j, tau)
+		}
+	}
+	return m, unknown, nil
+}
+
+// SharesBelow is the share of the rows of columns that are nowhere above each of the points, given by column too.
+func SharesBelow(ctx context.Context, columns, points [][]float64) ([]float64, error) {
+	shares := make([]float64, len(points[0]))
+	return shares, parallel.For(ctx, len(shares), func(_, i int) error {
+		count := 0
+		for row := range columns[0] {
+			j := 0
+			for j < len(columns) && columns[j][row] <= points[j][i] {
+				j++
+			}
+			count += j / len(columns)
+		}
+		shares[i] = float64(count) / float64(len(columns[0]))
+		return nil
+	})
+}
+
+// SharesBelowGrid is SharesBelow at every point whose coordinates are among the increasing marks, with the first
+// coordinate changing fastest. It counts the rows into cells and sums along each axis, so its time is that of one
+// pass over the rows and a few over the grid.
+func SharesBelowGrid(ctx context.Context, columns [][]float64, marks []float64) ([]float64, error) {
+	strides := []int{1}
+	for j := range columns {
+		strides = append(strides, strides[j]*len(marks))
+	}
+	counts := make([]float64, strides[len(columns)])
+rows:
+	for row := range columns[0] {
+		if row%(1<<16) == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		cell := 0
+		for j, column := range columns {
+			mark, _ := slices.BinarySearch(marks, column[row])
+			if mark == len(marks) {
+				continue rows
+			}
+			cell += mark * strides[j]
+		}
+		counts[cell]++
+	}
+	for j := range columns {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		for slab := range slices.Chunk(counts, strides[j+1]) {
+			later := slab[strides[j]:]
+			for i := range later {
+				later[i] += slab[i]
+			}
+		}
+	}
+	rows := float64(len(columns[0]))
+	for i := range counts {
+		counts[i] /= rows
+	}
+	return counts, nil
+}
