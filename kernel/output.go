@@ -159,10 +159,10 @@ func (o *output) Progress(label string, done, total int64) {
 		o.hideBar()
 		return
 	}
-	percent := int(100 * float64(done) / float64(total))
+	percent := 100 * float64(done) / float64(total)
 	o.drawBar(jupyter.Bundle{
-		"text/plain": fmt.Sprintf("%s: %d%%", label, percent),
-		"text/html": fmt.Sprintf(`<progress value="%d" max="100" style="width:20em;vertical-align:middle"></progress> %[1]d%% %s`,
+		"text/plain": fmt.Sprintf("%s: %.1f%%", label, percent),
+		"text/html": fmt.Sprintf(`<progress value="%.1f" max="100" style="width:20em;vertical-align:middle"></progress> %.1[1]f%% %s`,
 			percent, html.EscapeString(label)),
 	})
 	o.barShown = true

@@ -198,7 +198,7 @@ func TestTheProgressBarUpdatesInPlaceAndGoes(t *testing.T) {
 	out.Progress("<b>", 1, 4)
 	out.Progress("<b>", 3, 4)
 	out.close()
-	want := []string{"display_data <b>: 25%", "update_display_data <b>: 75%", "update_display_data "}
+	want := []string{"display_data <b>: 25.0%", "update_display_data <b>: 75.0%", "update_display_data "}
 	if !slices.Equal(got, want) || len(ids) != 1 || ids[""] {
 		t.Errorf("got %q for the displays %v", got, ids)
 	}

@@ -3,8 +3,10 @@ package gonb
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"go/parser"
+	"go/scanner"
 	"go/token"
 	"io/fs"
 	"os"
@@ -97,13 +99,15 @@ func Require(dir, sourceDir string) error {
 var gonbCommand = regexp.MustCompile(`(?m)^(//gonb:|[%!])`)
 
 // IsStatements reports whether code is bare statements, which GoNB runs only after a line of %%.
+// Faulty code is taken for whichever reading gets further, so that the error is about the real fault.
 func IsStatements(code string) bool {
-	if gonbCommand.MatchString(code) {
-		return false
+	reach := func(before, after string) int {
+		_, err := parser.ParseFile(token.NewFileSet(), "", before+code+after, parser.SkipObjectResolution)
+		var faults scanner.ErrorList
+		if errors.As(err, &faults) {
+			return min(faults[0].Pos.Offset-len(before), len(code))
+		}
+		return len(code) + 1
 	}
-	parses := func(file string) bool {
-		_, err := parser.ParseFile(token.NewFileSet(), "", "package main\n"+file, parser.SkipObjectResolution)
-		return err == nil
-	}
-	return !parses(code) && parses("func main() {\n"+code+"\n}")
+	return !gonbCommand.MatchString(code) && reach("package main\nfunc main() {\n", "\n}") > reach("package main\n", "")
 }

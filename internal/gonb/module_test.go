@@ -58,6 +58,8 @@ func TestIsStatements(t *testing.T) {
 	for code, want := range map[string]bool{
 		"fmt.Println(1)":                  true,
 		"var x = 1\nfmt.Println(x) // ok": true,
+		"fmt.Println(1":                   true,
+		"func f() { g(":                   false,
 		"var x = 1":                       false,
 		"func main() {}":                  false,
 		"import \"fmt\"\n%%\nfmt.Print()": false,
