@@ -1,0 +1,254 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+)
+
+// StandardErrors gives the asymptotic standard error of each of Parameters. For ranked data they allow for the
+// ranking (Genest, Ghoudi and Rivest 1995); for uniform margins they come from the observed information. One is
+// NaN if its estimate is at a bound, or if the data do not determine it. They are computed once, when first asked for.
+func (r *Result) StandardErrors(ctx context.Context) (copula.Values, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.errors != nil {
+		return *r.errors, nil
+	}
+	err := parallel.Catch(func() error {
+		e := &estimator{ctx: ctx, Options: r.options, log: new(warnings)}
+		errors := e.standardErrors(r.template, r.Model, r.data)
+		r.errors = &errors
+		return nil
+	})
+	if err != nil {
+		return copula.Values{}, err
+	}
+	return *r.errors, nil
+}
+
+func (e *estimator) standardErrors(template, fitted copula.Model, o *observations) copula.Values {
+	whole, families := dissect(template), dissect(fitted).families()
+	variances := make([]float64, len(whole.unknowns))
+	var caveats []string
+	if whole.staged && e.Method == Likelihood {
+		p := e.newProblem(whole, o.of(whole.variables))
+		defer p.close()
+		variances = p.likelihoodVariances(whole.read(families))
+	} else {
+		var separate atomic.Bool
+		e.walk(template, 0, o.columns, func(s stage) copula.Model {
+			l := dissect(s.model)
+			own := families[s.first : s.first+len(l.slots)]
+			if len(l.unknowns) > 0 {
+				p := e.newProblem(l, s.columns)
+				defer p.close()
+				first, _ := slices.BinarySearchFunc(whole.unknowns, s.first, func(u unknown, slot int) int { return u.slot - slot })
+				part, exact := p.stageVariances(own)
+				copy(variances[first:], part)
+				separate.CompareAndSwap(false, !exact)
+			}
+			return must(l.assemble(own))
+		})
+		if whole.staged && len(variances) > 0 {
+			caveats = append(caveats, "each edge or cluster takes the estimates below it as known")
+		}
+		if separate.Load() && e.Method == InverseTau {
+			caveats = append(caveats, "the errors of tau and of the likelihood are taken as independent")
+		} else if separate.Load() {
+			caveats = append(caveats, "those of a large correlation matrix are the slightly larger ones of inverting tau")
+		}
+	}
+	errors := copula.Values{Values: variances}
+	for k, variance := range variances {
+		if errors.Values[k] = math.Sqrt(variance); !(variance > 0) || math.IsInf(variance, 1) {
+			errors.Values[k] = unset
+		}
+	}
+	if caveats != nil {
+		errors.Approximation = "approximate: " + strings.Join(caveats, "; ")
+	}
+	return errors
+}
+
+// stageVariances is for a flat model or a nest. It is not exact where it treats groups of parameters separately.
+func (p *problem) stageVariances(fitted []family.Family) (variances []float64, exact bool) {
+	l, values := p.layout, p.layout.read(fitted)
+	// The information matrix needs many rows for each parameter.
+	large := l.slots[0].matrix && len(values) > 4 && (len(values) > 60 || 20*len(values) > p.rows())
+	if p.Method != InverseTau && !large {
+		return p.likelihoodVariances(values), true
+	}
+	orders := p.orderings(p.columns)
+	tauVariance := func(pairs [][2]int) float64 {
+		return 4 * stat.Variance(p.concordances(orders, pairs), nil) / float64(len(pairs)*len(pairs)) / float64(p.rows())
+	}
+	if s := l.slots[0]; isElliptical(s.family) {
+		variances = make([]float64, len(values))
+		known := s.family
+		if s.matrix {
+			known = must(known.With(family.Matrix("corr", fitted[0].Correlation())))
+		} else if s.free[0].Name == "rho" {
+			known = must(known.With(family.Number("rho", values[0])))
+		}
+		p.estimator.each(len(values), func(k int) {
+			if u := l.unknowns[k]; u.parameter.Name == "rho" {
+				variances[k] = tauVariance([][2]int{{u.row, max(u.column, 1)}}) * (1 - values[k]*values[k]) * math.Pi * math.Pi / 4
+			}
+		})
+		if last := len(values) - 1; l.unknowns[last].parameter.Name == "df" {
+			variances[last] = p.with(dissect(must(known.Over(s.members...)))).likelihoodVariances(values[last:])[0]
+			return variances, last == 0
+		}
+		return variances, !large || p.Method == InverseTau
+	}
+	q := p.with(p.ledByTau())
+	variances = q.likelihoodVariances(values)
+	x, slots := q.locate(values), q.layout.slots
+	for i, s := range slots {
+		// Slots that share a mean τ move together.
+		shares := func(other slot) bool { return other.tau == s.tau && other.lead != "" }
+		if s.lead == "" || slices.IndexFunc(slots, shares) < i {
+			continue
+		}
+		var pairs [][2]int
+		shifted := func(step float64) []float64 {
+			moved := *q.layout
+			moved.slots, pairs = slices.Clone(slots), nil
+			for j, other := range slots {
+				if shares(other) {
+					moved.slots[j].tau += step
+					pairs = append(pairs, l.pairs(other)...)
+				}
+			}
+			return p.with(&moved).values(x)
+		}
+		const step = 1e-6
+		up, down := shifted(step), shifted(-step)
+		variance := tauVariance(pairs)
+		for k := range variances {
+			slope := (up[k] - down[k]) / (2 * step)
+			variances[k] += slope * slope * variance
+		}
+	}
+	return variances, len(q.searched()) == 0
+}
+
+// values gives the unknowns at x, or NaNs if there is no model.
+func (p *problem) values(x []float64) []float64 {
+	families, _, err := p.families(x)
+	if err != nil {
+		return slices.Repeat([]float64{unset}, len(x))
+	}
+	return p.layout.read(families)
+}
+
+// likelihoodVariances are those of the maximum over the searched unknowns, with any at a bound held there. They
+// are found for the positions, and carried to the parameters by the delta method.
+func (p *problem) likelihoodVariances(values []float64) []float64 {
+	const room = 5e-4 // for differences
+	x, variances := p.locate(values), make([]float64, len(values))
+	places := slices.DeleteFunc(p.searched(), func(k int) bool { return p.axes[k].atEnd(x[k]) })
+	if len(places) == 0 {
+		return variances
+	}
+	for _, k := range places {
+		x[k] = clamp(x[k], p.axes[k].low+room, p.axes[k].high-room)
+	}
+	at := func(loose []float64) []float64 {
+		moved := slices.Clone(x)
+		for i, k := range places {
+			moved[k] = loose[i]
+		}
+		return moved
+	}
+	covariance := p.covariance(x, places, at)
+	if covariance == nil {
+		return slices.Repeat([]float64{unset}, len(values))
+	}
+	jacobian := mat.NewDense(len(values), len(places), nil)
+	fd.Jacobian(jacobian, func(y, loose []float64) { copy(y, p.values(at(loose))) }, take(x, places),
+		&fd.JacobianSettings{Formula: fd.Central, Step: 1e-5})
+	for k := range variances {
+		variances[k] = mat.Inner(jacobian.RowView(k), covariance, jacobian.RowView(k))
+	}
+	return variances
+}
+
+// covariance is nil if the information matrix is singular.
+func (p *problem) covariance(x []float64, places []int, at func(loose []float64) []float64) mat.Matrix {
+	terms := make([]float64, p.rows())
+	if p.at(x, terms) == impossible {
+		return nil
+	}
+	const mostForHessian = 12 // its cost grows with the square
+	if p.Uniform && len(places) <= mostForHessian {
+		information := mat.NewSymDense(len(places), nil)
+		fd.Hessian(information, func(loose []float64) float64 { return -p.at(at(loose), nil) }, take(x, places),
+			&fd.Settings{Formula: fd.Central, Step: 2e-4})
+		return inverse(information)
+	}
+	scores := p.scores(x, terms, places, true)
+	bread := inverse(outerProduct(scores))
+	if bread == nil || p.Uniform {
+		return bread
+	}
+	var meat mat.SymDense
+	stat.CovarianceMatrix(&meat, p.allowForRanks(x, scores).T(), nil)
+	meat.ScaleSym(float64(p.rows()), &meat)
+	var covariance mat.Dense
+	covariance.Product(bread, &meat, bread)
+	return &covariance
+}
+
+func inverse(information *mat.SymDense) mat.Matrix {
+	var factor mat.Cholesky
+	var covariance mat.SymDense
+	if sum := mat.Sum(information); math.IsNaN(sum) || math.IsInf(sum, 0) || !factor.Factorize(information) || factor.InverseTo(&covariance) != nil {
+		return nil
+	}
+	return &covariance
+}
+
+// allowForRanks adds to each row's scores its effect, through the ranks, on those of the rows above it in each
+// column: minus the mean over those rows of the score times ∂ log c/∂u.
+func (p *problem) allowForRanks(x []float64, scores *mat.Dense) *mat.Dense {
+	const step = 1e-4
+	families, _, err := p.families(x)
+	check(err)
+	logPDF := must(must(p.law(families)).Density(p.estimator.ctx)).LogPDF
+	n, adjusted := p.rows(), mat.DenseCopyOf(scores)
+	slopes, lower, above := make([]float64, n), make([]float64, n), make([]float64, n+1)
+	for j, c := range p.columns {
+		p.set(j, c, step)
+		p.sum(logPDF, slopes)
+		p.set(j, c, -step)
+		p.sum(logPDF, lower)
+		p.set(j, c, 0)
+		floats.Sub(slopes, lower)
+		for i, logit := range c {
+			slopes[i] *= (1 + math.Cosh(min(math.Abs(logit), 600))) / step / float64(n)
+		}
+		order := orderOf(c)
+		for k := range scores.RawMatrix().Rows {
+			score, out := scores.RawRowView(k), adjusted.RawRowView(k)
+			for place, row := range slices.Backward(order.rows) {
+				above[place] = above[place+1] + score[row]*slopes[row]
+			}
+			for i := range out {
+				out[i] -= above[order.upTo[i]]
+			}
+		}
+	}
+	return adjusted
+}

@@ -1,0 +1,149 @@
+package fit
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/copula/kendall"
+	"github.com/sklar-lang/sklar/copula/vine"
+	"github.com/sklar-lang/sklar/internal/table"
+)
+
+// A stage is a part of a model that is fitted at once: a flat model, a nest, an edge of a vine, or a nesting copula.
+type stage struct {
+	*estimator
+	model copula.Model
+	// first is its first slot in the layout of the whole model, and label that slot's.
+	first   int
+	label   string
+	columns []column
+}
+
+// walk visits the stages of m, some at the same time, each after those that make its columns. visit returns the
+// stage with its parameters set, and walk the whole model.
+func (e *estimator) walk(m copula.Model, first int, columns map[string]column, visit func(stage) copula.Model) copula.Model {
+	switch m := m.(type) {
+	case *vine.Model:
+		return e.walkVine(m, first, columns, visit)
+	case *kendall.Model:
+		return e.walkKendall(m, first, columns, visit)
+	}
+	s := stage{e, m, first, "", pick(columns, m.Variables())}
+	if first > 0 {
+		s.label = abridge(m.Variables())
+	}
+	return visit(s)
+}
+
+func (e *estimator) walkKendall(m *kendall.Model, first int, columns map[string]column, visit func(stage) copula.Model) copula.Model {
+	members, next := m.Members(), first+1
+	summaries := make([]column, len(members))
+	for i, member := range members {
+		if member.Model == nil {
+			summaries[i] = columns[member.Variable]
+			continue
+		}
+		members[i].Model = e.walk(member.Model, next, columns, visit)
+		summaries[i] = e.summary(members[i].Model, columns)
+		next += len(dissect(member.Model).slots)
+	}
+	names, f := memberNames(members), m.Family()
+	if corr := f.Correlation(); corr != nil {
+		f = must(f.With(family.Matrix("corr", &table.Matrix{Names: names, Values: corr.Values})))
+	}
+	fitted := visit(stage{e, must(f.Over(names...)), first, abridge(m.Variables()), summaries})
+	return must(kendall.New(fitted.(*family.Model).Family(), members...))
+}
+
+// summary is K(C(u)) of a cluster.
+func (e *estimator) summary(cluster copula.Model, columns map[string]column) column {
+	points := pick(columns, cluster.Variables())
+	for j, c := range points {
+		points[j] = probabilities(c)
+	}
+	return logits(must(kendall.Summary(e.ctx, cluster, must(table.New(cluster.Variables(), points)))).Values)
+}
+
+// conditioned names the distribution function of a variable given others.
+func conditioned(variable string, given ...string) string {
+	return fmt.Sprintf("%q%q", variable, slices.Sorted(slices.Values(given)))
+}
+
+func (e *estimator) walkVine(m *vine.Model, first int, columns map[string]column, visit func(stage) copula.Model) copula.Model {
+	edges, trees := m.Edges(), m.Trees()
+	declared := make([][]int, len(trees)) // as the trees list them first
+	for i, edge := range edges {
+		declared[len(edge.Given)] = append(declared[len(edge.Given)], i)
+	}
+	inputs := map[string]column{}
+	for _, name := range m.Variables() {
+		inputs[conditioned(name)] = columns[name]
+	}
+	many := &estimator{e.ctx, e.Options, e.quick || len(edges) > 20, e.log}
+	for t, tree := range trees {
+		outputs := make([][2]column, len(tree))
+		e.each(len(tree), func(i int) {
+			edge := tree[i]
+			pair := []column{inputs[conditioned(edge.First, edge.Given...)], inputs[conditioned(edge.Second, edge.Given...)]}
+			if i < len(declared[t]) {
+				place := declared[t][i]
+				fitted := visit(stage{many, must(edge.Family.Over(edge.First, edge.Second)), first + place, edge.String(), pair})
+				edge.Family = fitted.(*family.Model).Family()
+				edges[place] = edge
+			}
+			if outputs[i] = [2]column(pair); t+1 < len(trees) && !isIndependence(edge.Family) {
+				s := load(e.ctx, pair)
+				defer s.close()
+				outputs[i] = s.conditionals(must(edge.Family.Pair()))
+			}
+		})
+		clear(inputs)
+		for i, edge := range tree {
+			inputs[conditioned(edge.First, append([]string{edge.Second}, edge.Given...)...)] = outputs[i][0]
+			inputs[conditioned(edge.Second, append([]string{edge.First}, edge.Given...)...)] = outputs[i][1]
+		}
+	}
+	return must(vine.New(edges, m.Variables()...))
+}
+
+func isIndependence(f family.Family) bool { return f.Name() == "independence" }
+
+// estimateStage fits a flat model or a nest.
+func (e *estimator) estimateStage(l *layout, columns []column) copula.Model {
+	if len(l.unknowns) == 0 {
+		return must(l.assemble(l.families()))
+	}
+	p := e.newProblem(l, columns)
+	defer p.close()
+	families, logLik := p.solve()
+	if logLik == impossible && (e.Method != InverseTau || p.refusal != nil) {
+		check(p.hopeless())
+	}
+	return must(l.assemble(families))
+}
+
+// solve estimates the unknowns of a flat model or a nest.
+func (p *problem) solve() (families []family.Family, logLik float64) {
+	s := p.layout.slots[0]
+	if isElliptical(s.family) {
+		f, logLik := p.solveElliptical()
+		return []family.Family{f}, logLik
+	}
+	q := p
+	if p.Method == InverseTau || s.nested {
+		q = p.with(p.ledByTau())
+	}
+	x, logLik := q.search()
+	families, _, err := q.families(x)
+	check(err)
+	if p.refusal = q.refusal; p.Method == InverseTau || !s.nested {
+		return families, logLik
+	}
+	x, logLik, converged := p.climb(p.locate(p.layout.read(families)))
+	p.warnUnless(converged)
+	families, _, err = p.families(x)
+	check(err)
+	return families, logLik
+}

@@ -1,0 +1,197 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/rank"
+	"github.com/sklar-lang/sklar/internal/special"
+)
+
+// tauAt is the τ of f with one more parameter set, or NaN if there is no such copula.
+func tauAt(f family.Family, name string, value float64) float64 {
+	f, err := f.With(family.Number(name, value))
+	if err != nil {
+		return unset
+	}
+	tau, err := f.Tau()
+	if err != nil {
+		return unset
+	}
+	return tau
+}
+
+// matchTau sets the last free parameter of f so that it has the given τ, or comes as near as the axis allows.
+func matchTau(f family.Family, name string, a axis, tau float64) (matched family.Family, miss float64, err error) {
+	gap := func(position float64) float64 { return tauAt(f, name, a.value(position)) - tau }
+	near, other := point{a.middle(), gap(a.middle())}, point{a.probes[1], gap(a.probes[1])}
+	step := 0.5
+	if (near.y > other.y) == (near.y > 0) {
+		step = -step
+	}
+	for ; near.y != 0; step *= 2 {
+		x := clamp(near.x+step, a.low, a.high)
+		next := point{x, gap(x)}
+		if next.y*near.y < 0 {
+			near = point{special.Root(gap, near.x, next.x, near.y, next.y, 0), 0}
+		} else if x != near.x && !math.IsNaN(next.y) {
+			near = next
+		} else {
+			break
+		}
+	}
+	matched, err = f.With(family.Number(name, a.value(near.x)))
+	return matched, math.Abs(near.y), err
+}
+
+// leadOf is the free parameter that τ is to set: one that moves it, and for choice one without an upper bound.
+func leadOf(s slot) string {
+	candidates := slices.Clone(s.free)
+	slices.SortStableFunc(candidates, func(a, b family.Parameter) int { return cmp.Compare(b.Range.High, a.Range.High) })
+	for _, lead := range candidates {
+		f := s.family
+		for _, p := range s.free {
+			if a := newAxis(p.Range); p.Name != lead.Name {
+				f = must(f.With(family.Number(p.Name, a.value(a.middle()))))
+			}
+		}
+		a := newAxis(lead.Range)
+		if math.Abs(tauAt(f, lead.Name, a.value(a.probes[2]))-tauAt(f, lead.Name, a.value(a.probes[6]))) > 1e-9 {
+			return lead.Name
+		}
+	}
+	return ""
+}
+
+// pairs lists, as places among the variables, the pairs whose copula is that of a slot of a flat model or a nest.
+func (l *layout) pairs(s slot) (pairs [][2]int) {
+	members := make([][]int, len(s.members))
+	for i := range members {
+		if s.leaves == nil {
+			members[i] = []int{i}
+			continue
+		}
+		for _, name := range s.leaves[i] {
+			members[i] = append(members[i], slices.Index(l.variables, name))
+		}
+	}
+	for i, member := range members {
+		for _, earlier := range members[:i] {
+			pairs = append(pairs, across(earlier, member)...)
+		}
+	}
+	return pairs
+}
+
+func across(left, right []int) (pairs [][2]int) {
+	for _, i := range left {
+		for _, j := range right {
+			pairs = append(pairs, [2]int{i, j})
+		}
+	}
+	return pairs
+}
+
+// ledByTau is the layout in which each slot matches the mean τ of its pairs. A free group weaker than its free
+// parent shares a mean with it, which is the least-squares fit under the nesting condition.
+func (p *problem) ledByTau() *layout {
+	l := *p.layout
+	l.slots = slices.Clone(l.slots)
+	taus := must(rank.TauMatrix(p.estimator.ctx, l.variables, p.columns)).Values
+	type pool struct{ sum, pairs float64 }
+	pools := make([]*pool, len(l.slots))
+	for i, s := range l.slots {
+		pools[i], l.slots[i].lead = new(pool), leadOf(s)
+		for _, pair := range l.pairs(s) {
+			pools[i].sum += taus.At(pair[0], pair[1])
+			pools[i].pairs++
+		}
+	}
+	mean := func(i int) float64 { return pools[i].sum / pools[i].pairs }
+	for {
+		weakest := -1
+		for i, s := range l.slots {
+			if i > 0 && s.lead != "" && l.slots[s.parent].lead != "" && mean(i) < mean(s.parent) && (weakest < 0 || mean(i) < mean(weakest)) {
+				weakest = i
+			}
+		}
+		if weakest < 0 {
+			break
+		}
+		from, to := pools[weakest], pools[l.slots[weakest].parent]
+		to.sum, to.pairs = to.sum+from.sum, to.pairs+from.pairs
+		for i := range pools {
+			if pools[i] == from {
+				pools[i] = to
+			}
+		}
+	}
+	for i := range l.slots {
+		l.slots[i].tau = mean(i)
+	}
+	return &l
+}
+
+// An ordering is a column's rows in rising order, with the number of smaller and of no larger values for each row.
+type ordering struct{ rows, below, upTo []int }
+
+func orderOf(c column) ordering {
+	o := ordering{block.NaturalOrder(nil, len(c)), make([]int, len(c)), make([]int, len(c))}
+	slices.SortFunc(o.rows, func(a, b int) int { return cmp.Or(cmp.Compare(c[a], c[b]), a-b) })
+	for from, to := 0, 0; from < len(c); from = to {
+		for to = from + 1; to < len(c) && c[o.rows[to]] == c[o.rows[from]]; {
+			to++
+		}
+		for _, row := range o.rows[from:to] {
+			o.below[row], o.upTo[row] = from, to
+		}
+	}
+	return o
+}
+
+func (e *estimator) orderings(columns []column) []ordering {
+	orders := make([]ordering, len(columns))
+	e.each(len(columns), func(j int) { orders[j] = orderOf(columns[j]) })
+	return orders
+}
+
+// concordances gives each row its share of concordant less discordant partners, summed over pairs of columns. For
+// one pair their mean is τ, and twice their spread is that of τ's influence function (Hoeffding 1948).
+func (e *estimator) concordances(orders []ordering, pairs [][2]int) []float64 {
+	n := len(orders[0].rows)
+	sums, tree := make([]float64, n), make([]int, n+1)
+	count := func(size int) (total int) { // of the rows entered in the Fenwick tree, among the least so many
+		for ; size > 0; size &= size - 1 {
+			total += tree[size]
+		}
+		return total
+	}
+	for _, pair := range pairs {
+		check(e.ctx.Err())
+		x, y := orders[pair[0]], orders[pair[1]]
+		clear(tree)
+		for from := 0; from < n; {
+			to := x.upTo[x.rows[from]]
+			tied := x.rows[from:to]
+			for _, row := range tied {
+				sums[row] += float64(count(y.below[row]) + count(y.upTo[row]) - from)
+			}
+			for _, row := range tied {
+				for k := y.below[row] + 1; k <= n; k += k & -k {
+					tree[k]++
+				}
+			}
+			for _, row := range tied {
+				sums[row] += float64(count(y.below[row]) + count(y.upTo[row]) - to - (y.below[row] + y.upTo[row] - n))
+			}
+			from = to
+		}
+	}
+	for i := range sums {
+		sums[i] /= float64(n - 1)
+	}
+	return sums
+}
