@@ -229,6 +229,9 @@ func (c Contour) estimate(u, v []float64) [][]float64 {
 	}
 	if !c.CDF {
 		sigma := 14 * math.Pow(n, -1.0/6)
+		if c.Scale == Uniform { // the density is flatter there, so noise shows more
+			sigma *= 1.8
+		}
 		values = plot.Smooth(values, cells, sigma, sigma)
 	}
 	rows := slices.Collect(slices.Chunk(values, cells))

@@ -80,7 +80,7 @@ func (a Axis) ticks(length float64, room func(text string) float64) []tick {
 	if a.Unnumbered {
 		return nil
 	}
-	for most := max(2, min(8, int(length/34))); ; most-- {
+	for most := max(4, min(8, int(length/32))); ; most-- {
 		ticks := a.roundValues(most)
 		fits := true
 		for i := 1; i < len(ticks); i++ {

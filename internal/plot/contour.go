@@ -30,6 +30,9 @@ func (c Contour) Figure() *Figure {
 	}
 	f, fr := framed(c.X, c.Y, side, side, 0, false)
 	colours := sequential[:6].steps(len(c.Levels) + 1)
+	if c.Points[0] != nil { // paler, so that the dots stand out
+		colours = sequential[:3].steps(len(colours))
+	}
 	colours[0] = paper
 	f.marks = append(f.marks, picture{box: fr.box, image: c.bands(int(2*side), colours)})
 	for _, level := range c.Levels {
