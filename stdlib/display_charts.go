@@ -182,19 +182,32 @@ func drawChart(c *interp.Call, kind plot.Kind) (interp.Value, error) {
 	if kind == plot.Points {
 		chart.Width, chart.Height = 400, 360
 	}
-	if most := map[plot.Kind]int{plot.Line: plot.MaxSeries, plot.Points: plot.Colours}[kind]; len(chart.Series) > most {
-		for j := range chart.Series {
-			chart.Series[j].Name, chart.Series[j].Colour = "", 0
-		}
-		chart.Note += fmt.Sprintf(" The %d series share one colour, since no more than %d can be told apart.", len(chart.Series), most)
-	}
 	if len(chart.Series) > mostSeries {
 		return nil, fmt.Errorf("there are %d series, but a plot holds at most %d\npick some columns, as in data[[\"a\", \"b\"]]", len(chart.Series), mostSeries)
+	}
+	if most := map[plot.Kind]int{plot.Line: plot.MaxSeries, plot.Points: plot.Colours}[kind]; len(chart.Series) > most {
+		chart.Note += fmt.Sprintf(" The %d series share one colour, since no more than %d can be told apart.", len(chart.Series), most)
+		chart.Series = anonymous(chart.Series)
 	}
 	return plotted(chart.Figure())
 }
 
 const mostSeries = 200
+
+// anonymous thins lines and pools points, so that a crowd of series still shows where it is dense.
+func anonymous(series []plot.Series) []plot.Series {
+	pool := plot.Series{Kind: plot.Points}
+	for j, s := range series {
+		if s.Kind == plot.Points {
+			pool.X, pool.Y = append(pool.X, s.X...), append(pool.Y, s.Y...)
+		}
+		series[j] = plot.Series{Kind: plot.Hairline, X: s.X, Y: s.Y}
+	}
+	if pool.X != nil {
+		return []plot.Series{pool}
+	}
+	return series
+}
 
 // splitSeries divides a single series by the groups of the argument by, in order of first appearance.
 func splitSeries(c *interp.Call, series []plot.Series) ([]plot.Series, error) {

@@ -107,6 +107,12 @@ func (p *page) figure(ctx context.Context, f *plot.Figure) error {
 	return err
 }
 
+// excuse says why a figure that nobody asked for is absent, since that should not fail a cell. An interrupt does.
+func (p *page) excuse(ctx context.Context, cause error) error {
+	p.note("No figure: " + cause.Error())
+	return ctx.Err()
+}
+
 func (p *page) bundle(text string) Bundle {
 	return Bundle{Text: text, HTML: "<div>\n" + p.String() + "</div>"}
 }

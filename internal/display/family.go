@@ -122,9 +122,10 @@ func Family(ctx context.Context, f family.Family, text string) (Bundle, error) {
 	if err != nil || !complete(m) {
 		return p.bundle(text), nil
 	}
-	portrait, err := portrait(ctx, m)
-	if err == nil {
-		err = p.figure(ctx, portrait)
+	if shape, undrawn := portrait(ctx, m); undrawn != nil {
+		err = p.excuse(ctx, undrawn)
+	} else {
+		err = p.figure(ctx, shape)
 	}
 	return p.bundle(text), err
 }

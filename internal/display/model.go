@@ -123,10 +123,13 @@ func Model(ctx context.Context, m copula.Model, name string, fit *Fit, text stri
 		p.heading("Fitted", fit.Scores)
 	}
 	f, err := p.modelFigure(ctx, m)
+	plain := Caption(m, name)
 	if err != nil {
-		return Bundle{}, err
+		err = p.excuse(ctx, err)
+	} else {
+		plain += "\n" + f.Text
+		err = p.figure(ctx, f)
 	}
-	err = p.figure(ctx, f)
 	if v, ok := m.(*vine.Model); ok && err == nil {
 		err = p.edges(ctx, v)
 	}
@@ -134,7 +137,7 @@ func Model(ctx context.Context, m copula.Model, name string, fit *Fit, text stri
 		p.rows(table.Slice(fit.Parameters, 0, min(fit.Parameters.Rows(), shownEdges)), int64(fit.Parameters.Rows()), nil)
 		p.note(fit.Parameters.Notes()...)
 	}
-	return p.bundle(cmp.Or(text, Caption(m, name)+"\n"+f.Text)), err
+	return p.bundle(cmp.Or(text, plain)), err
 }
 
 // modelFigure adds the numbers of a flat model, whose shape says more than its tree.

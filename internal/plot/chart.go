@@ -14,7 +14,7 @@ type Kind int
 const (
 	Line     Kind = iota
 	Guide         // a thin dashed line to compare others with
-	Hairline      // a thin line that leaves points on it visible
+	Hairline      // a faint line, for a crowd of them or under points
 	Points        // dots, or a density if there are very many
 	Band          // the area between Y and Upper
 	Whiskers      // a bar from Y to Upper at each X
@@ -122,7 +122,7 @@ func (s Series) pen() pen {
 		return pen{muted, 1, []float64{4, 3}}
 	}
 	if s.Kind == Hairline {
-		return pen{colour: hue(s.Colour), width: 0.75}
+		return pen{colour: translucent(hue(s.Colour), 0.5), width: 0.75}
 	}
 	dashes := [][]float64{nil, {7, 3}, {2, 2}}
 	return pen{hue(s.Colour), 1.75, dashes[s.Colour/len(palette)%len(dashes)]}

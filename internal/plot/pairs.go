@@ -39,8 +39,14 @@ func (p Pairs) Figure(ctx context.Context) (*Figure, error) {
 		side = math.Floor(min(150, (520+22*float64(d))/float64(d)) - gap)
 	}
 	axes, binsOf, missing := make([]Axis, d), make([]bins, d), make([]int, d)
+	// Probabilities share the unit axis, even where some columns fill only a part of it.
+	var common Axis
+	if all := common.fitted(p.Columns...); all == Unit("") {
+		common = all
+	}
 	err := parallel.For(ctx, d, func(_, j int) error {
-		axes[j] = Axis{Label: p.Names[j]}.fitted(p.Columns[j])
+		axes[j] = common.fitted(p.Columns[j])
+		axes[j].Label = p.Names[j]
 		binsOf[j] = binned(p.Columns[j], axes[j], side)
 		for _, cell := range binsOf[j].cell {
 			if cell < 0 {
