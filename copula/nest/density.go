@@ -127,7 +127,9 @@ func (in *integrator) collect(n, skip *node, logPhi, storage []vec.V) series {
 
 // lift turns a series in a group's frailty into one in its parent's.
 func (in *integrator) lift(n *node, s *series) {
-	if n.link.general {
+	if n.link.general && s.degree() == 0 {
+		s.logT = across(n.parent.generator, n.generator, s.logT)
+	} else if n.link.general {
 		e := expand(n.parent.generator, n.generator, s.logT, s.degree())
 		s.spread(s.logT.Neg(), e.logT, func(logC vec.V, k, j int) vec.V {
 			return logC.Add(e.powers[place(k, j)]).Shift(special.LogFactorial(k) - special.LogFactorial(j))
@@ -135,19 +137,12 @@ func (in *integrator) lift(n *node, s *series) {
 		s.logT = e.logT
 	}
 	for i, f := range slices.Backward(n.link.steps) {
-		alpha, counting := f.form()
-		if counting {
+		if _, counting := f.form(); counting {
 			in.fall(s)
 		}
 		logF := f.apply(s.logT)
-		if s.degree() > 0 && alpha < 1 {
+		if s.degree() > 0 {
 			s.spread(f.logA(s.logT), f.logC(s.logT, logF), in.weights[n.index][i].weigh)
-		} else if s.degree() > 0 {
-			// The step is linear, and only scales V.
-			logSlope := f.logA(s.logT).Add(f.logC(s.logT, logF))
-			for k := s.low; k <= s.degree(); k++ {
-				s.logC[k-1].Accumulate(float64(k), logSlope)
-			}
 		}
 		s.logT = logF
 	}
@@ -178,15 +173,7 @@ func (n *node) logExpectation(s series) vec.V {
 		return logSum(terms).Keep(mark)
 	}
 	// The generating function of the count has the derivatives of a step.
-	var alpha, logEta float64
-	switch theta := n.shape.theta; n.shape.base {
-	case joe:
-		alpha, logEta = 1/theta, vec.Log(0)
-	case frank:
-		alpha, logEta = 0, frankLogEta(theta)
-	case amh:
-		alpha, logEta = -1, vec.Log(-vec.Log(theta))
-	}
+	alpha, logEta := n.shape.count()
 	logA, logRising := logOdds(s.logT, logEta), 0.0
 	for k := 1; k <= s.degree(); k++ {
 		if k >= s.low {

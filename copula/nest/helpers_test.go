@@ -117,3 +117,31 @@ func classicalNests() []*nest.Group {
 	}
 	return nests
 }
+
+// mixedNests have every kind of step, drawn whole and piece by piece.
+func mixedNests() []*nest.Group {
+	return []*nest.Group{
+		chain(of("amh", 0.7135), of("clayton", 4./3), of("nelsen20", 1.3773)),
+		group(of("amh", 0.5), 0, group(of("nelsen12", 1.5), 2), group(of("nelsen19", 0.8), 2), group(of("nelsen20", 1.5), 2)),
+		group(of("clayton", 0.4), 0, chainOf("nelsen12", 1.5, 3), group(of("nelsen14", 2), 2), chainOf("nelsen19", 0.5, 1.5)),
+		chain(of("amh", 0.2), of("amh", 0.6), of("clayton", 1), of("bb1", 2, 1.5), of("bb1", 2, 30)),
+		chain(of("joe", 1.3), of("joe", 2), of("bb6", 3, 1.2), of("bb6", 3, 4)),
+		group(of("joe", 1.5), 1, group(of("bb7", 2, 0.8), 3, group(of("bb7", 2, 3), 3))),
+		group(of("frank", 2), 1, group(power(of("frank", 5), 1.5), 3), group(power(of("frank", 2), 3), 2)),
+		chain(of("bb8", 2, 0.7), of("bb8", 5, 0.7), power(of("bb8", 9, 0.7), 2)),
+		chain(of("amh", 0.3), power(of("amh", 0.8), 2), power(power(of("amh", 0.8), 2), 1.5)),
+		group(of("independence"), 1, group(of("joe", 2), 2), group(of("gumbel", 1), 0, group(of("frank", 4), 2), group(of("bb7", 2, 1), 2))),
+		chain(of("clayton", 0.9), withTau("nelsen19", 0.9), withTau("nelsen19", 0.99)),
+		chain(of("clayton", 2.9), of("nelsen20", 3)),
+	}
+}
+
+// generalNests are valid, but have no steps.
+func generalNests() []*nest.Group {
+	return []*nest.Group{
+		chainOf("nelsen14", 1.5, 2.5, 4),
+		chain(of("amh", 0.4), of("nelsen14", 2)),
+		chain(of("clayton", 2), of("nelsen12", 3)),
+		group(of("bb1", 0.5, 1.2), 1, group(of("bb1", 1, 2), 4)),
+	}
+}

@@ -4,9 +4,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/copula/nest"
 	"github.com/sklar-lang/sklar/internal/lawtest"
 )
@@ -71,6 +73,43 @@ func TestReferenceModels(t *testing.T) {
 					}
 				}
 			}
+		})
+	}
+}
+
+func TestZimmermansFigures(t *testing.T) {
+	figures := lawtest.JSON[struct {
+		Zimmerman2021 struct {
+			Figures struct {
+				Models map[string]struct {
+					Families []string
+					Theta    []float64
+					Pairs    [][3]float64
+				}
+			}
+		}
+	}](t, "papers.json").Zimmerman2021.Figures.Models
+	if len(figures) != 5 {
+		t.Fatalf("%d figures", len(figures))
+	}
+	for name, figure := range figures {
+		t.Run(name, func(t *testing.T) {
+			var levels []family.Family
+			for i, name := range figure.Families {
+				theta := figure.Theta[i]
+				if name == "amh" {
+					theta = min(theta, 1-0x1p-53) // the figure has the limit
+				}
+				levels = append(levels, of(strings.Replace(name, "20", "nelsen20", 1), theta))
+			}
+			m := model(t, chain(levels...))
+			tau := lawtest.Must(copula.Tau(t.Context(), m))(t)
+			for _, pair := range figure.Pairs {
+				if got := tau.Values.At(int(pair[0])-1, int(pair[1])-1); !(math.Abs(got-pair[2]) < 1e-8) {
+					t.Errorf("tau is %v, want %v", got, pair)
+				}
+			}
+			checkSample(t, m, testRows, copula.Options{Seed: 2021})
 		})
 	}
 }

@@ -3,6 +3,7 @@ package nest_test
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/sklar-lang/sklar/copula"
@@ -12,6 +13,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/lawtest"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/internal/vec"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -39,14 +41,49 @@ func TestClassicalSamples(t *testing.T) {
 	}
 }
 
-func TestOtherMethods(t *testing.T) {
-	for _, name := range classicalNames {
-		for _, method := range []string{"mcneil", "conditional"} {
-			t.Run(name+"/"+method, func(t *testing.T) {
-				root := group(withTau(name, 0.1), 1, chain(withTau(name, 0.2), withTau(name, 0.32)))
-				lawtest.Sample(t, model(t, root), testRows, copula.Options{Seed: 3, Method: method})
-			})
+func TestMixedSamples(t *testing.T) {
+	for i, root := range mixedNests() {
+		t.Run(title(root), func(t *testing.T) {
+			checkSample(t, model(t, root), testRows, copula.Options{Seed: uint64(i), Method: "frailty"})
+		})
+	}
+}
+
+// Here the conditional laws are narrower than the spacing of doubles, so the transform is no test.
+func TestNelsen20AtTheStrongestDependence(t *testing.T) {
+	lawtest.Sample(t, model(t, chain(of("clayton", 3), withTau("nelsen20", 0.99))), testRows, copula.Options{Seed: 1})
+}
+
+func TestPairsWithoutFrailtiesAreSampledByInversion(t *testing.T) {
+	for _, root := range generalNests() {
+		m := model(t, root)
+		lawtest.Sample(t, m, testRows/2, copula.Options{Seed: 2})
+		_, err := copula.NewSample(t.Context(), m, 1, copula.Options{Method: "frailty"})
+		if err == nil || !strings.Contains(err.Error(), "it has: conditional") {
+			t.Errorf("%s: the method frailty gives %v", title(root), err)
 		}
+	}
+}
+
+// McNeil's recursion takes the same draws by another road, so it tests each step against the generators.
+func TestMcNeilAgreesWithFrailty(t *testing.T) {
+	for _, root := range append(classicalNests(), mixedNests()...) {
+		var both [2][][]float64
+		for i, method := range []string{"frailty", "mcneil"} {
+			_, both[i] = table.Numeric(lawtest.Must(copula.Draw(t.Context(), model(t, root), 500, copula.Options{Method: method}))(t))
+		}
+		for j := range both[0] {
+			if !floats.EqualApprox(both[0][j], both[1][j], 1e-11) {
+				t.Errorf("%s: column %d differs by %.1g", title(root), j+1, floats.Distance(both[0][j], both[1][j], math.Inf(1)))
+			}
+		}
+	}
+}
+
+func TestConditionalMethod(t *testing.T) {
+	for _, name := range classicalNames {
+		root := group(withTau(name, 0.1), 1, chain(withTau(name, 0.2), withTau(name, 0.32)))
+		lawtest.Sample(t, model(t, root), testRows/2, copula.Options{Seed: 3, Method: "conditional"})
 	}
 }
 

@@ -12,11 +12,9 @@ import (
 // independence, BB1 and Nelsen's 12 and 14 are powers over Clayton, and so on, so that a few rules about bases
 // and steps cover every pair.
 type shape struct {
-	// base is independence, clayton, frank, joe, amh, or a family of which only the generator is known.
-	base   string
-	theta  float64
-	opaque *family.Family
-	steps  []step
+	base         string
+	theta, delta float64
+	steps        []step
 }
 
 const (
@@ -25,6 +23,9 @@ const (
 	frank        = "frank"
 	joe          = "joe"
 	amh          = "amh"
+	bb8          = "bb8"
+	// opaque is the base of a family of which only the generator is known.
+	opaque = ""
 )
 
 // shapeOf takes apart a family that has no free parameter.
@@ -62,8 +63,13 @@ func shapeOf(f family.Family) shape {
 		return classical(clayton, theta).then(gammaStep{logIn: -1})
 	case "bb7":
 		return classical(joe, theta).then(gammaStep{logOut: -vec.Log(second)})
+	case bb8:
+		if theta == 1 || second == 1 {
+			return classical(joe, theta)
+		}
+		return shape{base: bb8, theta: theta, delta: second}
 	}
-	return shape{base: f.Name(), opaque: &f}
+	return shape{base: opaque}
 }
 
 func classical(base string, theta float64) shape {
@@ -104,15 +110,24 @@ func (s shape) independent() bool { return s.base == independence && len(s.steps
 
 // counting shapes have a frailty that is a whole number.
 func (s shape) counting() bool {
-	return len(s.steps) == 0 && (s.base == frank || s.base == joe || s.base == amh)
+	return len(s.steps) == 0 && (s.base == frank || s.base == joe || s.base == amh || s.base == bb8)
 }
 
 func (s shape) sameBase(other shape) bool {
-	if s.base != other.base || s.opaque == nil {
-		return s.base == other.base && s.theta == other.theta
+	return s.base != opaque && s.base == other.base && s.theta == other.theta && s.delta == other.delta
+}
+
+// count describes the frailty of a counting base, whose generating function is 1 − (1 − z·exp(−η))^α up to a factor.
+func (s shape) count() (alpha, logEta float64) {
+	switch s.base {
+	case frank:
+		return 0, logNegLog1mExp(s.theta)
+	case amh:
+		return -1, vec.Log(-vec.Log(s.theta))
+	case bb8:
+		return 1 / s.theta, logNegLog1mExp(-s.theta * vec.Log1p(-s.delta))
 	}
-	// Two written generators may share their name and parameters and still differ.
-	return !written(*s.opaque) && slices.Equal(s.opaque.Arguments(), other.opaque.Arguments())
+	return 1 / s.theta, math.Inf(-1)
 }
 
 // A link is the function φ_parent∘ψ_child of a pair that is proved to nest.
@@ -172,16 +187,16 @@ func betweenBases(parent, child shape) ([]step, bool) {
 	if parent.base == amh && child.base == clayton {
 		return []step{gammaStep{logIn: vec.Log1p(-theta0)}, tiltStep{alpha: 1 / theta1}}, theta1 >= 1
 	}
-	if parent.base != child.base || theta0 > theta1 {
+	if parent.base != child.base || theta0 > theta1 || parent.delta != child.delta {
 		return nil, false
 	}
 	switch parent.base {
 	case clayton:
 		return []step{tiltStep{alpha: theta0 / theta1}}, true
-	case joe:
-		return []step{joeStep(theta0, theta1)}, true
-	case frank:
-		return []step{frankStep(theta0, theta1)}, true
+	case joe, frank, bb8:
+		_, logEta0 := parent.count()
+		_, logEta1 := child.count()
+		return []step{sibuyaStep{theta0 / theta1, logEta0, logEta1}}, true
 	case amh:
 		return []step{newAMHStep(theta0, theta1)}, true
 	}
@@ -192,7 +207,7 @@ func betweenBases(parent, child shape) ([]step, bool) {
 // fall from a group to a group inside it. They are NaN where not known.
 func (s shape) tails() (lower, upper float64) {
 	switch upper = 1; {
-	case s.opaque != nil:
+	case s.base == opaque:
 		return math.NaN(), math.NaN()
 	case s.base == clayton:
 		lower = s.theta

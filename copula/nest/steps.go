@@ -86,24 +86,8 @@ func (t tiltStep) draw(s *vec.Stream, logV vec.V) vec.V {
 }
 
 // sibuyaStep has 1 − exp(−f − η₀) = (1 − exp(−t − η₁))^α. Its frailty is a sum of V Sibuya variables, plain for Joe's
-// family, where η = 0, and tilted for Frank's.
+// family, where η = 0, and tilted for Frank's and BB8.
 type sibuyaStep struct{ alpha, logEta0, logEta1 float64 }
-
-func joeStep(theta0, theta1 float64) sibuyaStep {
-	return sibuyaStep{theta0 / theta1, math.Inf(-1), math.Inf(-1)}
-}
-
-func frankStep(theta0, theta1 float64) sibuyaStep {
-	return sibuyaStep{theta0 / theta1, frankLogEta(theta0), frankLogEta(theta1)}
-}
-
-// frankLogEta is log(−log(1 − exp(−θ))).
-func frankLogEta(theta float64) float64 {
-	if -theta < negligible {
-		return -theta
-	}
-	return vec.Log(-vec.Log1mExp(-theta))
-}
 
 func (s sibuyaStep) form() (float64, bool) { return s.alpha, true }
 func (s sibuyaStep) logA(logT vec.V) vec.V { return logOdds(logT, s.logEta1) }
@@ -117,7 +101,7 @@ func (s sibuyaStep) apply(logT vec.V) vec.V {
 	if math.IsInf(s.logEta0, -1) {
 		return logF
 	}
-	// Only f + η matters in Frank's formulas. The floor keeps log f finite where f is lost in the rounding of η.
+	// Only f + η matters in the formulas. The floor keeps log f finite where f is lost in the rounding of η.
 	return minus(logF, logF.Const(s.logEta0)).AtLeast(s.logEta0 + negligible)
 }
 
@@ -174,6 +158,14 @@ func mirror(logT vec.V) vec.V {
 		return large.Choose(negative, result)
 	}
 	return result
+}
+
+// logNegLog1mExp is log(−log(1 − exp(−x))).
+func logNegLog1mExp(x float64) float64 {
+	if -x < negligible {
+		return -x
+	}
+	return vec.Log(-vec.Log1mExp(-x))
 }
 
 // plus is log(t + c).

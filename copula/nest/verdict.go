@@ -84,7 +84,7 @@ func allowed(f family.Family, name string, other family.Family, works func(famil
 
 // probes lists in order the values of a parameter at which a rule can begin or cease to hold, and some between.
 func probes(p family.Parameter, other family.Family) []float64 {
-	values := []float64{-1, 0, 1e-9, 0.5, 1 - 0x1p-53, 1, 2, 1e9}
+	values := []float64{-1, 0, 1e-9, 0.5, 1, 2, 1e9}
 	for _, q := range other.Parameters(2) {
 		values = append(values, q.Value, 1/q.Value)
 	}
@@ -150,7 +150,7 @@ func judge(parent, child family.Family, size int, relation string) (Verdict, str
 		return Unknown, "no values of the free parameters are known to meet the nesting condition"
 	}
 	outer, inner := shapeOf(parent), shapeOf(child)
-	if parent.Name() == child.Name() && outer.opaque == nil && len(parent.Parameters(2)) == 1 &&
+	if parent.Name() == child.Name() && outer.base != opaque && len(parent.Parameters(2)) == 1 &&
 		child.Parameters(2)[0].Value < parent.Parameters(2)[0].Value {
 		return Invalid, fmt.Sprintf("a group needs theta >= %.6g, its %s's", parent.Parameters(2)[0].Value, relation)
 	}
