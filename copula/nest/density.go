@@ -92,7 +92,7 @@ func (l *law) Density(ctx context.Context) (block.Density, error) {
 		}
 		for _, n := range l.nodes {
 			if mark := space.Mark(); n.top() && !n.shape.independent() {
-				sum.Accumulate(1, n.logExpectation(in.collect(n, nil, logPhi, storage)))
+				sum.Accumulate(1, n.logExpectation(in.collect(n, nil, logPhi, storage, sum)))
 				space.Release(mark)
 			}
 		}
@@ -100,9 +100,10 @@ func (l *law) Density(ctx context.Context) (block.Density, error) {
 	}}, err
 }
 
-// collect is the series of a group's members but skip, from the variables whose log φ is set.
-func (in *integrator) collect(n, skip *node, logPhi, storage []vec.V) series {
-	space := storage[:1][0].Space()
+// collect is the series of a group's members but skip, from the variables whose log φ is set. It lacks a
+// factor, whose logarithm is added to logScale.
+func (in *integrator) collect(n, skip *node, logPhi, storage []vec.V, logScale vec.V) series {
+	space := logScale.Space()
 	mark := space.Mark()
 	s := series{logC: storage, falling: n.falling()}
 	for _, j := range n.variables {
@@ -116,8 +117,8 @@ func (in *integrator) collect(n, skip *node, logPhi, storage []vec.V) series {
 		if child == skip {
 			continue
 		}
-		if inner := in.collect(child, nil, logPhi, s.unused()); !inner.logT.IsZero() {
-			in.lift(child, &inner)
+		if inner := in.collect(child, nil, logPhi, s.unused(), logScale); !inner.logT.IsZero() {
+			in.lift(child, &inner, logScale)
 			s.times(inner)
 			s.logT = s.logT.Keep(mark)
 		}
@@ -126,12 +127,12 @@ func (in *integrator) collect(n, skip *node, logPhi, storage []vec.V) series {
 }
 
 // lift turns a series in a group's frailty into one in its parent's.
-func (in *integrator) lift(n *node, s *series) {
+func (in *integrator) lift(n *node, s *series, logScale vec.V) {
 	if n.link.general && s.degree() == 0 {
 		s.logT = across(n.parent.generator, n.generator, s.logT)
 	} else if n.link.general {
 		e := expand(n.parent.generator, n.generator, s.logT, s.degree())
-		s.spread(s.logT.Neg(), e.logT, func(logC vec.V, k, j int) vec.V {
+		s.spread(logScale, s.logT.Neg(), e.logT, func(logC vec.V, k, j int) vec.V {
 			return logC.Add(e.powers[place(k, j)]).Shift(special.LogFactorial(k) - special.LogFactorial(j))
 		})
 		s.logT = e.logT
@@ -142,7 +143,7 @@ func (in *integrator) lift(n *node, s *series) {
 		}
 		logF := f.apply(s.logT)
 		if s.degree() > 0 {
-			s.spread(f.logA(s.logT), f.logC(s.logT, logF), in.weights[n.index][i].weigh)
+			s.spread(logScale, f.logA(s.logT), f.logC(s.logT, logF), in.weights[n.index][i].weigh)
 		}
 		s.logT = logF
 	}
@@ -154,7 +155,7 @@ func (in *integrator) lift(n *node, s *series) {
 // fall changes a series to falling powers.
 func (in *integrator) fall(s *series) {
 	if !s.falling && s.degree() > 0 {
-		s.spread(vec.V{}, vec.V{}, in.stirling.weigh)
+		s.spread(vec.V{}, vec.V{}, vec.V{}, in.stirling.weigh)
 	}
 	s.falling = true
 }

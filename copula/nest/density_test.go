@@ -120,6 +120,17 @@ func TestRosenblattHasTheDensityAsJacobian(t *testing.T) {
 	}
 }
 
+// Family 20 has log φ = 3e16 here, which must not touch the conditional law of a variable outside its group.
+func TestConditioningOnAFarTail(t *testing.T) {
+	outer := of("clayton", 1.2)
+	m := model(t, group(outer, 1, group(of("nelsen20", 1.4), 2)))
+	w := lawtest.Must(copula.Rosenblatt(t.Context(), m, lawtest.Points(t, m, []float64{1e-12, 0.5, 2e-12}), "x1", "x3", "x2"))(t)
+	_, got := table.Numeric(w)
+	if want := lawtest.Must(outer.H1(t.Context(), []float64{1e-12}, []float64{2e-12}))(t); !lawtest.Relative(got[2][0], want[0], 1e-11) {
+		t.Errorf("%v, want %v", got[2][0], want[0])
+	}
+}
+
 func TestCDFWithOnesIsAMargin(t *testing.T) {
 	for _, root := range slices.Concat(classicalNests(), mixedNests()) {
 		m := model(t, root)

@@ -36,7 +36,8 @@ type law struct {
 
 func newLaw(root *Group, dim int) (block.Law, error) {
 	if len(root.Members) == dim {
-		return root.Family.Law(dim)
+		whole, err := root.Family.Law(dim)
+		return flat{whole}, err
 	}
 	l := new(law)
 	if err := l.add(root, nil); err != nil {

@@ -60,9 +60,10 @@ type conditional struct {
 // given gathers the variables whose log φ is set.
 func (c *conditional) given(home *node, logPhi, storage []vec.V) {
 	c.home, c.rests, c.logGiven = home, c.rests[:0], vec.V{}
-	degree := 0
+	// The factors that the rests lack cancel in every ratio.
+	degree, ignored := 0, c.scratch[:1][0].Const(0)
 	for n, inner := home, (*node)(nil); inner == nil || !inner.top(); n, inner = n.parent, n {
-		rest := c.collect(n, inner, logPhi, storage)
+		rest := c.collect(n, inner, logPhi, storage, ignored)
 		c.rests, storage, degree = append(c.rests, rest), rest.unused(), degree+rest.degree()
 	}
 	if degree > 0 {
@@ -73,7 +74,10 @@ func (c *conditional) given(home *node, logPhi, storage []vec.V) {
 // logJoint differentiates the copula by the given variables, with one more at log φ unless that is the zero V. If
 // density is set it differentiates by that one too.
 func (c *conditional) logJoint(logPhi vec.V, density bool) vec.V {
-	mark := c.scratch[:1][0].Space().Mark()
+	logScale := c.scratch[:1][0].Const(0)
+	space := logScale.Space()
+	mark := space.Mark()
+	defer space.Release(mark)
 	n, s := c.home, series{logC: c.scratch, logT: logPhi, falling: c.home.falling()}
 	if density {
 		s.timesV()
@@ -83,13 +87,14 @@ func (c *conditional) logJoint(logPhi vec.V, density bool) vec.V {
 			break
 		}
 		if !s.logT.IsZero() {
-			c.lift(n, &s)
+			c.lift(n, &s, logScale)
 			s.logT = s.logT.Keep(mark)
 		}
 		n = n.parent
 		s.falling = n.falling()
 	}
-	return n.logExpectation(s).Keep(mark)
+	logScale.Accumulate(1, n.logExpectation(s))
+	return logScale
 }
 
 func (c *conditional) logCDF(logPhi vec.V) vec.V {

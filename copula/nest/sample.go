@@ -29,6 +29,18 @@ func (l *law) Sampler(ctx context.Context, request block.Request) (block.Sampler
 	}}, nil
 }
 
+// flat is the law of a nest of one group, in which McNeil's recursion is just its first step.
+type flat struct{ block.Law }
+
+func (f flat) Sampler(ctx context.Context, request block.Request) (block.Sampler, error) {
+	if request.Method != "mcneil" {
+		return f.Law.Sampler(ctx, request)
+	}
+	sampler, err := f.Law.Sampler(ctx, block.Request{Method: "frailty"})
+	sampler.Method = request.Method
+	return sampler, err
+}
+
 func (n *node) lacksFrailty() bool {
 	_, mixture := n.generator.(block.Mixture)
 	return n.link.general || n.top() && !mixture

@@ -109,6 +109,20 @@ func TestThousandVariables(t *testing.T) {
 	}
 }
 
+func TestOneGroupHasEveryMethod(t *testing.T) {
+	for _, method := range []string{"frailty", "mcneil", "conditional"} {
+		lawtest.Sample(t, model(t, group(of("joe", 2), 3)), 2000, copula.Options{Method: method})
+	}
+}
+
+func TestParametersBeyondReachAreAnError(t *testing.T) {
+	for _, root := range []*nest.Group{chainOf("clayton", 1e-300, 1e300), chain(of("clayton", 500), of("nelsen20", 900))} {
+		if _, err := copula.Draw(t.Context(), model(t, root), 10, copula.Options{}); err == nil || !strings.Contains(err.Error(), "too extreme") {
+			t.Errorf("%s: %v", title(root), err)
+		}
+	}
+}
+
 func TestSameBitsEverywhere(t *testing.T) {
 	seen := map[string]bool{}
 	for _, name := range classicalNames {
@@ -170,6 +184,20 @@ func BenchmarkSample(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*vec.Block), "ns/row")
 		})
+	}
+}
+
+func BenchmarkInverseRosenblatt(b *testing.B) {
+	for _, name := range classicalNames {
+		for _, groups := range []int{2, 5} {
+			b.Run(fmt.Sprint(name, groups*groups), func(b *testing.B) {
+				m := model(b, wide(withTau(name, 0.1), withTau(name, 0.3), groups, groups))
+				for b.Loop() {
+					lawtest.Must(copula.Draw(b.Context(), m, vec.Block, copula.Options{Method: "conditional"}))(b)
+				}
+				b.ReportMetric(float64(b.Elapsed())/float64(b.N*vec.Block), "ns/row")
+			})
+		}
 	}
 }
 

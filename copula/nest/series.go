@@ -144,11 +144,16 @@ func fallingProduct(a, b series) (logC []vec.V, low int) {
 
 // spread replaces cⱼ by Cʲ Σₖ cₖ Aᵏ weight(k, j), where weight is 0 for j > k. It is the common form of the expectation
 // over an inner frailty, and of the change to falling powers. The zero V stands for A = 1 or C = 1.
-func (s *series) spread(logA, logC vec.V, weigh func(logC vec.V, k, j int) vec.V) {
+//
+// The factor A^low, whose logarithm can be so large as to swallow the rest, goes to logScale instead.
+func (s *series) spread(logScale, logA, logC vec.V, weigh func(logC vec.V, k, j int) vec.V) {
 	space, n := s.logT.Space(), s.degree()
 	defer space.Release(space.Mark())
-	for k := s.low; k <= n && !logA.IsZero(); k++ {
-		s.logC[k-1].Accumulate(float64(k), logA)
+	if !logA.IsZero() {
+		logScale.Accumulate(float64(s.low), logA)
+		for k := s.low + 1; k <= n; k++ {
+			s.logC[k-1].Accumulate(float64(k-s.low), logA)
+		}
 	}
 	terms := space.List(n)
 	for j := 1; j <= n; j++ {

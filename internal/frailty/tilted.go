@@ -12,6 +12,9 @@ func LogTiltedStable(s *vec.Stream, alpha float64, logL vec.V) vec.V {
 	if alpha == 1 {
 		return logL
 	}
+	if alpha < 1e-290 {
+		return logL.Const(math.NaN()) // the logarithm itself would overflow
+	}
 	mark := s.Space().Mark()
 	// The law for a product of indices is the one drawn at the other's outcome.
 	for (alpha == 0.5 || alpha == 0.25) && logL.Above(-300).All() {
@@ -74,12 +77,12 @@ func proposeTilted(s *vec.Stream, alpha float64, logL vec.V) (vec.V, vec.Mask) {
 // proposeAngle draws W from the bound exp(−γ(πW)²/2), or uniformly where that has the smaller area, and returns
 // the negative logarithm of the bound in use.
 func proposeAngle(s *vec.Stream, gamma vec.V) (w, logWeight vec.V) {
-	u, narrow := s.Unit(gamma.Len()), gamma.Above(1/(2*math.Pi))
+	w, narrow := s.Uniform(gamma.Len()), gamma.Above(1/(2*math.Pi))
 	if !narrow.Any() {
-		return u.P(), gamma.Const(0)
+		return w, gamma.Const(0)
 	}
-	z := vec.Normal.Quantile(u).Abs()
-	return narrow.Choose(z.Div(gamma.Sqrt().Scale(math.Pi)), u.P()), narrow.Choose(z.Square().Scale(0.5), z.Const(0))
+	z := s.Normal(gamma.Len()).Abs()
+	return narrow.Choose(z.Div(gamma.Sqrt().Scale(math.Pi)), w), narrow.Choose(z.Square().Scale(0.5), z.Const(0))
 }
 
 // logZolotarev is log ζ(w), with ζ = sinc(απw)^α sinc((1−α)πw)^(1−α)/sinc(πw). If relative is set, it keeps its

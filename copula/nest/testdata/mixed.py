@@ -1,21 +1,23 @@
-"""Writes mixed.json: log densities of nests by differences of their cdf in 1500-digit arithmetic."""
+"""Writes mixed.json: log densities of nests by differences of their cdf in 700-digit arithmetic."""
 
 import itertools
 import json
 from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 
 from mpmath import exp, log, mp, mpf
 
-mp.dps = 1500
+mp.dps = 700
 Function = Callable[[mpf], mpf]
 Tree = dict
 
 
+@cache
 def generator(name: str, a: mpf, b: mpf) -> tuple[Function, Function]:
     """Returns phi and psi."""
     c, eta = 1 - exp(-a), 1 - (1 - b) ** a if name == "bb8" else 0
-    return {
+    phi, psi = {
         "amh": (lambda u: log((1 - a * (1 - u)) / u), lambda t: (1 - a) / (exp(t) - a)),
         "clayton": (lambda u: u**-a - 1, lambda t: (1 + t) ** (-1 / a)),
         "gumbel": (lambda u: (-log(u)) ** a, lambda t: exp(-(t ** (1 / a)))),
@@ -30,6 +32,7 @@ def generator(name: str, a: mpf, b: mpf) -> tuple[Function, Function]:
         "bb7": (lambda u: (1 - (1 - u) ** a) ** -b - 1, lambda t: 1 - (1 - (1 + t) ** (-1 / b)) ** (1 / a)),
         "bb8": (lambda u: -log((1 - (1 - b * u) ** a) / eta), lambda t: (1 - (1 - eta * exp(-t)) ** (1 / a)) / b),
     }[name]
+    return cache(phi), cache(psi)
 
 
 def cdf(tree: Tree, u: Iterator[mpf]) -> mpf:
