@@ -174,6 +174,9 @@ func judge(parent, child family.Family, size int, relation string) (Verdict, str
 
 // condition says how one parameter could change for the pair to be valid, after a comma, or is empty.
 func condition(parent, child family.Family, relation string) string {
+	if written(parent) || written(child) {
+		return ""
+	}
 	for _, p := range child.Parameters(2) {
 		if r, ok := Allowed(parent, child, p.Name); ok && !p.Free {
 			return ", and the pair is valid with " + nearerEnd(p, r) + " in the group"
