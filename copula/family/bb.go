@@ -24,7 +24,15 @@ var bb6Kind = derived(kind{
 		{"theta", "joe's parameter; 1 gives gumbel", atLeast(1)},
 		{"delta", "gumbel's parameter; 1 gives joe", atLeast(1)},
 	},
-}, func(f Family) formulas { return joeKind.at(f.values[0]).power(f.values[1]) })
+}, func(f Family) formulas {
+	theta, delta := f.values[0], f.values[1]
+	base := joeKind.at(theta)
+	if theta == 1 || delta == 1 {
+		return base.power(delta)
+	}
+	general := archimedean.OuterPower(base.generator, base.pair, delta)
+	return formulas{general, bb6{overJoe{general, theta, delta}}}
+})
 
 var bb7Kind = derived(kind{
 	name:    "bb7",
@@ -42,5 +50,6 @@ var bb7Kind = derived(kind{
 	}
 	tails := powerTail(theta)
 	tails[0][0] = math.Exp2(-1 / delta)
-	return formulasOf(archimedean.GammaMixture(joeKind.at(theta).generator, 0, delta, tails))
+	general := archimedean.GammaMixture(joeKind.at(theta).generator, 0, delta, tails)
+	return formulas{general, bb7{overJoe{general, theta, delta}}}
 })
