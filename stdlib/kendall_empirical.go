@@ -32,6 +32,16 @@ first changing fastest, and is much quicker than as many single points.
 ` + marginsHelp,
 		Example: "u = sample(gumbel(tau = 0.5), 1000, seed = 1)\nempirical_copula(u, [0.3, 0.7])\nempirical_copula(u, grid = [0.5, 1])",
 		Run:     empiricalCopula,
+	}, &interp.Function{
+		Signature: `empirical_distance(data, reference, grid, margins = "ranks")`, Topic: topicDependence,
+		Help: `Gives the mean squared difference between the empirical copula of data and reference values, over a grid. This is a
+Cramér-von Mises distance. reference has a value for each point of the grid, in the order of empirical_copula.
+
+` + marginsHelp,
+		Example: `g = seq(0, 1, length = 11)
+large = empirical_copula(sample(gumbel(tau = 0.5), 100_000, seed = 1), grid = g)
+empirical_distance(sample(clayton(tau = 0.5), 1000, seed = 2), large, g)`,
+		Run: empiricalDistance,
 	})
 }
 
@@ -91,7 +101,12 @@ func empiricalCopula(c *interp.Call) (interp.Value, error) {
 		return nil, err
 	}
 	if c.Has("grid") {
-		return empiricalGrid(c, columns)
+		marks, _, err := gridOver(c, len(columns))
+		if err != nil {
+			return nil, err
+		}
+		shares, err := rank.SharesBelowGrid(c.Context(), columns, marks)
+		return interp.Column{Values: shares}, err
 	}
 	at, err := pointsOver(c, names)
 	if err != nil {
@@ -124,16 +139,38 @@ func pointsOver(c *interp.Call, names []string) (p points, err error) {
 	return p, err
 }
 
-func empiricalGrid(c *interp.Call, columns [][]float64) (interp.Value, error) {
+// gridOver reads the argument grid, and counts its points in so many dimensions.
+func gridOver(c *interp.Call, dim int) (marks []float64, count int, err error) {
 	const mostPoints = 100_000_000
-	marks := c.Numbers("grid")
+	marks = c.Numbers("grid")
 	if len(marks) == 0 || slices.ContainsFunc(marks, math.IsNaN) || !slices.IsSorted(marks) {
-		return nil, c.Errorf("grid", "grid must be a list of increasing numbers\nwrite, for example, seq(0, 1, length = 25)")
+		return nil, 0, c.Errorf("grid", "grid must be a list of increasing numbers\nwrite, for example, seq(0, 1, length = 25)")
 	}
-	if size := math.Pow(float64(len(marks)), float64(len(columns))); size > mostPoints {
-		return nil, c.Errorf("grid", "%d values in %d columns make %.3g points, and the limit is %d\ngive fewer values or columns",
-			len(marks), len(columns), size, mostPoints)
+	size := math.Pow(float64(len(marks)), float64(dim))
+	if size > mostPoints {
+		return nil, 0, c.Errorf("grid", "%d values in %d columns make %.3g points, and the limit is %d\ngive fewer values or columns",
+			len(marks), dim, size, mostPoints)
 	}
-	shares, err := rank.SharesBelowGrid(c.Context(), columns, marks)
-	return interp.Column{Values: shares}, err
+	return marks, int(size), nil
+}
+
+func empiricalDistance(c *interp.Call) (interp.Value, error) {
+	_, columns, err := unitColumns(c)
+	if err != nil {
+		return nil, err
+	}
+	marks, count, err := gridOver(c, len(columns))
+	if err != nil {
+		return nil, err
+	}
+	reference := c.Numbers("reference")
+	if len(reference) != count {
+		return nil, c.Errorf("reference", "reference has %s, but the grid has %d points\nmake it with empirical_copula on the same grid",
+			table.Count(len(reference), "value"), count)
+	}
+	distance, err := rank.GridDistance(c.Context(), columns, marks, reference)
+	if err == nil && math.IsNaN(distance) {
+		err = c.Wrap("reference", table.CheckComplete("reference", reference))
+	}
+	return interp.Number(distance), err
 }

@@ -4,6 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sklar-lang/sklar/internal/parallel"
 	"github.com/sklar-lang/sklar/internal/table"
@@ -61,11 +64,32 @@ func SharesBelow(ctx context.Context, columns, points [][]float64) ([]float64, e
 // coordinate changing fastest. It counts the rows into cells and sums along each axis, so its time is that of one
 // pass over the rows and a few over the grid.
 func SharesBelowGrid(ctx context.Context, columns [][]float64, marks []float64) ([]float64, error) {
+	return sharesBelowGrid(ctx, nil, columns, marks)
+}
+
+// GridDistance is the mean squared difference between SharesBelowGrid and as many reference values.
+func GridDistance(ctx context.Context, columns [][]float64, marks, reference []float64) (float64, error) {
+	buffer := grids.Get().(*[]float64)
+	defer grids.Put(buffer)
+	shares, err := sharesBelowGrid(ctx, *buffer, columns, marks)
+	if err != nil {
+		return 0, err
+	}
+	*buffer = shares
+	floats.Sub(shares, reference)
+	return floats.Dot(shares, shares) / float64(len(shares)), nil
+}
+
+// grids spares a simulation study the making of a large grid for each sample.
+var grids = sync.Pool{New: func() any { return new([]float64) }}
+
+func sharesBelowGrid(ctx context.Context, buffer []float64, columns [][]float64, marks []float64) ([]float64, error) {
 	strides := []int{1}
 	for j := range columns {
 		strides = append(strides, strides[j]*len(marks))
 	}
-	counts := make([]float64, strides[len(columns)])
+	counts := resize(buffer, strides[len(columns)])
+	clear(counts)
 rows:
 	for row := range columns[0] {
 		if row%(1<<16) == 0 && ctx.Err() != nil {
@@ -86,10 +110,7 @@ rows:
 			return nil, err
 		}
 		for slab := range slices.Chunk(counts, strides[j+1]) {
-			later := slab[strides[j]:]
-			for i := range later {
-				later[i] += slab[i]
-			}
+			accumulate(slab, strides[j])
 		}
 	}
 	rows := float64(len(columns[0]))
@@ -97,4 +118,15 @@ rows:
 		counts[i] /= rows
 	}
 	return counts, nil
+}
+
+// accumulate adds to each run of stride values the run before it.
+func accumulate(x []float64, stride int) {
+	if stride == 1 {
+		floats.CumSum(x, x)
+		return
+	}
+	for ; len(x) > stride; x = x[stride:] {
+		floats.Add(x[stride:2*stride], x[:stride])
+	}
 }
