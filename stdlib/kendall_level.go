@@ -31,29 +31,3 @@ func levelSet(c *interp.Call) (interp.Value, error) {
 		return kendall.LevelSet(c.Context(), m.Copula, z, int64(n), options)
 	})
 }
-
-// drawWith reads the arguments that say how to sample, and has draw prepare the rows.
-func drawWith(c *interp.Call, m *interp.Model, draw func(copula.Options) (*copula.Sample, error)) (interp.Value, error) {
-	if _, err := interp.Detach(c.Context(), m.Copula.Law); err != nil {
-		return nil, c.Wrap("model", err) // before a seed is drawn and reported for nothing
-	}
-	options := copula.Options{Seed: c.Seed()}
-	if c.Has("method") {
-		options.Method = c.String("method")
-	}
-	if c.Has("epsilon") {
-		options.Epsilon = positiveNumber(c, "epsilon")
-	}
-	if c.Has("tries") {
-		options.Tries = c.Int("tries", 1, math.MaxInt)
-	}
-	if c.Has("oversample") {
-		options.Oversample = positiveNumber(c, "oversample")
-	}
-	s, err := interp.Detach(c.Context(), func() (*copula.Sample, error) { return draw(options) })
-	if err != nil {
-		return nil, c.Wrap("method", err)
-	}
-	noteApproximation(c, "the sample", s.Approximation())
-	return &interp.Sample{Source: s, Model: m, Method: s.Method(), Exact: s.Approximation() == "", Seed: options.Seed}, nil
-}

@@ -25,6 +25,13 @@ epsilon and tries tune the method "rejection" of Kendall models, and oversample 
 
 func sample(c *interp.Call) (interp.Value, error) {
 	m, n := c.Model("model"), c.Int("n", 0, math.MaxInt)
+	return drawWith(c, m, func(options copula.Options) (*copula.Sample, error) {
+		return copula.NewSample(c.Context(), m.Copula, int64(n), options)
+	})
+}
+
+// drawWith reads the arguments that say how to sample, and has draw prepare the rows.
+func drawWith(c *interp.Call, m *interp.Model, draw func(copula.Options) (*copula.Sample, error)) (interp.Value, error) {
 	if _, err := interp.Detach(c.Context(), m.Copula.Law); err != nil {
 		return nil, c.Wrap("model", err) // before a seed is drawn and reported for nothing
 	}
@@ -41,9 +48,7 @@ func sample(c *interp.Call) (interp.Value, error) {
 	if c.Has("oversample") {
 		options.Oversample = positiveNumber(c, "oversample")
 	}
-	s, err := interp.Detach(c.Context(), func() (*copula.Sample, error) {
-		return copula.NewSample(c.Context(), m.Copula, int64(n), options)
-	})
+	s, err := interp.Detach(c.Context(), func() (*copula.Sample, error) { return draw(options) })
 	if err != nil {
 		return nil, c.Wrap("method", err)
 	}
