@@ -29,34 +29,51 @@ func (f *fitValue) scores() interp.Record {
 }
 
 func (f *fitValue) Fields() []string {
-	return slices.Concat(f.scores().Names, []string{"parameters"}, f.Model.Fields())
+	own := append(f.scores().Names, "parameters")
+	if f.result.Candidates != nil {
+		own = append(own, "candidates")
+	}
+	return append(own, f.Model.Fields()...)
 }
 
 func (f *fitValue) Field(ctx context.Context, name string) (interp.Value, error) {
-	if name == "parameters" {
-		t, err := f.parameters(ctx)
-		return interp.Table{Table: t}, err
-	}
-	if scores := f.scores(); slices.Contains(scores.Names, name) {
+	switch scores := f.scores(); {
+	case name == "parameters":
+		return f.parameters(ctx)
+	case name == "candidates":
+		return f.candidates()
+	case slices.Contains(scores.Names, name):
 		return scores.Field(ctx, name)
 	}
 	return f.Model.Field(ctx, name)
 }
 
-func (f *fitValue) parameters(ctx context.Context) (*table.Table, error) {
+func (f *fitValue) parameters(ctx context.Context) (interp.Table, error) {
 	errors, err := f.result.StandardErrors(ctx)
 	if err != nil {
-		return nil, err
+		return interp.Table{}, err
 	}
-	names, estimates := make([]string, len(errors.Values)), make([]float64, len(errors.Values))
+	var names, notes []string
+	var rows [][]float64
 	for k, p := range f.result.Parameters {
-		names[k], estimates[k] = p.Name, p.Estimate
+		names, rows = append(names, p.Name), append(rows, []float64{p.Estimate, errors.Values[k]})
 	}
-	var notes []string
 	if errors.Approximation != "" {
-		notes = []string{"The standard errors are " + errors.Approximation + "."}
+		notes = append(notes, "The standard errors are "+errors.Approximation+".")
 	}
-	return table.FromCols([]table.Col{{Name: "name", Text: names}, {Name: "estimate", Numbers: estimates}, {Name: "se", Numbers: errors.Values}}, notes...)
+	if table.Missing(errors.Values) > 0 {
+		notes = append(notes, "An estimate that is at a bound, or that the data do not determine, has no standard error.")
+	}
+	return labelledRows("name", names, []string{"estimate", "se"}, rows, notes...)
+}
+
+func (f *fitValue) candidates() (interp.Table, error) {
+	var names []string
+	var rows [][]float64
+	for _, c := range f.result.Candidates {
+		names, rows = append(names, c.Name), append(rows, []float64{float64(c.Parameters), c.LogLik, c.Score})
+	}
+	return labelledRows("model", names, []string{"parameters", "loglik", "criterion"}, rows)
 }
 
 func (f *fitValue) Plain(ctx context.Context) (interp.Value, error) {
@@ -87,7 +104,7 @@ func (f *fitValue) Text(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return f.text(append([]string{interp.Table{Table: t}.WholeText()}, t.Notes()...)), nil
+	return f.text(append([]string{t.WholeText()}, t.Notes()...)), nil
 }
 
 // text is the model's source with all else in comments, so that it runs as it is printed.

@@ -82,18 +82,14 @@ func (p *problem) correlationSolver(s slot, tolerance float64) func(family.Famil
 		return evaluate
 	}
 	corr := must(rank.TauMatrix(p.estimator.ctx, s.members, p.columns))
-	corr.Values.Apply(func(_, _ int, tau float64) float64 { return vec.SinPi(tau / 2) }, corr.Values)
 	if !s.matrix {
-		const nearlyOne = 1 - 1e-11
-		rho := clamp(corr.Values.At(0, 1), -nearlyOne, nearlyOne)
-		if s.family.Rotation()%180 != 0 {
-			rho = -rho
-		}
+		rho := rhoOfTau(corr.Values.At(0, 1), s.family)
 		if p.Method == InverseTau {
 			return func(f family.Family) (family.Family, float64) { return evaluate(must(f.With(family.Number("rho", rho)))) }
 		}
 		return p.rhoSolver(rho, &tolerance)
 	}
+	corr.Values.Apply(func(_, _ int, tau float64) float64 { return vec.SinPi(tau / 2) }, corr.Values)
 	if least, repaired := repair(corr.Values); repaired && p.Method == InverseTau {
 		p.warn("the correlations that tau gives for %s are not positive definite (least eigenvalue %.3g), "+
 			"so the estimate is a nearby matrix that is; the default method needs no such repair", abridge(s.members), least)
@@ -111,6 +107,14 @@ func (p *problem) correlationSolver(s slot, tolerance float64) func(family.Famil
 	}
 	check(enoughRows(p.rows(), s.members))
 	return func(f family.Family) (family.Family, float64) { return p.scoreCorrelation(f, corr.Values, with) }
+}
+
+func rhoOfTau(tau float64, f family.Family) float64 {
+	const nearlyOne = 1 - 1e-11
+	if f.Rotation()%180 != 0 {
+		tau = -tau
+	}
+	return clamp(vec.SinPi(tau/2), -nearlyOne, nearlyOne)
 }
 
 // rhoSolver maximises over the rho of a pair, to whatever tolerance holds at the time.

@@ -58,6 +58,8 @@ type Result struct {
 	Method string
 	// Warnings tell of estimates at a bound, a repaired matrix or a search that did not converge.
 	Warnings []string
+	// Candidates lists what a selection of a family, a nest or a Kendall model weighed, best first.
+	Candidates []Candidate
 
 	template copula.Model // with the parameters free
 	data     *observations
@@ -184,7 +186,7 @@ func (e *estimator) report(template, fitted copula.Model, o *observations, logLi
 	for k, u := range l.unknowns {
 		r.Parameters = append(r.Parameters, Parameter{l.name(u), values[k]})
 	}
-	r.AIC, r.BIC = AIC.of(logLik, len(values), r.Rows), BIC.of(logLik, len(values), r.Rows)
+	r.AIC, r.BIC = r.Score(AIC), r.Score(BIC)
 	if math.IsInf(logLik, -1) {
 		e.warn("some rows lie where the fitted model has no density, so the log-likelihood is -Inf; choose a family without gaps in its support")
 	}

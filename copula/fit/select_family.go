@@ -1,0 +1,235 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/rank"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// A Selection says what to choose among. Every selection takes all the numeric columns of its data.
+type Selection struct {
+	Options
+	// Families may have fixed parameters. Nil stands for independence, gaussian, t, clayton, gumbel, frank and
+	// joe. Those that cannot serve in some place, as gaussian cannot in a nest, are passed over there.
+	Families  []family.Family
+	Criterion Criterion
+	// Unrotated tries the families only as they are. Otherwise one that has no rotation is tried in all that suit
+	// the sign of τ.
+	Unrotated bool
+}
+
+// A Candidate is an alternative that a selection weighed.
+type Candidate struct {
+	Name       string
+	LogLik     float64
+	Parameters int
+	// Score is the value of the criterion.
+	Score float64
+}
+
+func (s Selection) families() []family.Family {
+	if len(s.Families) > 0 {
+		return s.Families
+	}
+	var usual []family.Family
+	for _, name := range []string{"independence", "gaussian", "t", "clayton", "gumbel", "frank", "joe"} {
+		usual = append(usual, must(family.New(name)))
+	}
+	return usual
+}
+
+// SelectFamily fits each family to all the variables, and returns the best by the criterion.
+func SelectFamily(ctx context.Context, data *copula.Table, s Selection) (*Result, error) {
+	return run(ctx, data, nil, s.Options, func(e *estimator, o *observations) *Result {
+		best, all := e.choose(newMenu(s, len(o.names), nil), o.names, "", o.of(o.names))
+		r := e.result(must(best.template.Over(o.names...)), must(best.fitted.Over(o.names...)), o)
+		r.Method = fmt.Sprintf("family chosen by %v; %s", s.Criterion, r.Method)
+		for _, c := range all {
+			r.Candidates = append(r.Candidates, Candidate{c.template.String(), c.logLik, c.parameters, c.score})
+		}
+		return r
+	})
+}
+
+// A menu is the families, with their rotations, that can join so many variables.
+type menu struct {
+	entries   []entry
+	criterion Criterion
+}
+
+type entry struct {
+	family family.Family
+	// sign is that of the τ for which a rotation is tried, or 0 for any.
+	sign float64
+	// starts gives positions (y) with their τ (x), if the family has one free parameter.
+	starts func() []point
+}
+
+// newMenu keeps the families that suits accepts, or all for nil.
+func newMenu(s Selection, dim int, suits func(family.Family) bool) *menu {
+	m := &menu{criterion: s.Criterion}
+	refusal := errors.New("none is Archimedean and unrotated")
+	for _, f := range s.families() {
+		variants := []entry{{family: f}}
+		if !s.Unrotated && f.Rotation() == 0 && f.Correlation() == nil {
+			variants = rotations(f)
+		}
+		for i, v := range variants {
+			if err := v.family.Check(dim); err != nil && i == 0 {
+				refusal = err
+			} else if err == nil && (suits == nil || suits(v.family)) {
+				if dim > 2 {
+					v.sign = 0
+				}
+				v.starts = sync.OnceValue(v.tabulateStarts)
+				m.entries = append(m.entries, v)
+			}
+		}
+	}
+	if m.entries == nil {
+		check(fmt.Errorf("none of the families can join %d variables here: %w", dim, refusal))
+	}
+	return m
+}
+
+// rotations gives f alone if it is its own survival copula, as those that reach both signs of τ are.
+func rotations(f family.Family) []entry {
+	ordinary, _, err := dissect(must(f.Over("u", "v"))).fill(func(_ int, a axis) float64 { return a.value(a.probes[6]) })
+	check(err)
+	space := new(vec.Space)
+	u, v := space.UnitFrom([]float64{0.2, 0.1, 0.03}), space.UnitFrom([]float64{0.3, 0.12, 0.4})
+	p := must(ordinary[0].Pair())
+	if slices.EqualFunc(p.LogPDF(u, v).Slice(), p.LogPDF(u.Flip(), v.Flip()).Slice(), func(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-9 }) {
+		return []entry{{family: f}}
+	}
+	sign := 1.0
+	if slices.ContainsFunc(f.Parameters(2), func(p family.Parameter) bool { return p.Value < 0 }) {
+		sign = math.Copysign(1, must(ordinary[0].Tau()))
+	}
+	var all []entry
+	for degrees := 0.0; degrees < 360; degrees, sign = degrees+90, -sign {
+		all = append(all, entry{family: must(f.With(family.Number("rotate", degrees))), sign: sign})
+	}
+	return all
+}
+
+// layout keeps a family that has rotations to positive parameters. The rotations cover negative dependence, and
+// without the gaps in the support that a negative Clayton has.
+func (en entry) layout(members []string) *layout {
+	l := dissect(must(en.family.Over(members...)))
+	for k := range l.unknowns {
+		if r := &l.unknowns[k].parameter.Range; en.sign != 0 && r.Low < 0 && !math.IsInf(r.Low, -1) && r.High > 0 {
+			r.Low, r.LowOpen = 0, false
+		}
+	}
+	return l
+}
+
+func (en entry) tabulateStarts() (starts []point) {
+	u := en.layout([]string{"u", "v"}).unknowns[0].parameter
+	a := newAxis(u.Range)
+	for _, position := range a.probes {
+		starts = append(starts, point{tauAt(en.family, u.Name, a.value(position)), position})
+	}
+	slices.SortFunc(starts, func(a, b point) int { return cmp.Compare(a.x, b.x) })
+	return starts
+}
+
+// start interpolates the position that has the given τ.
+func (en entry) start(tau float64) float64 {
+	starts := en.starts()
+	i, _ := slices.BinarySearchFunc(starts, tau, func(p point, tau float64) int { return cmp.Compare(p.x, tau) })
+	a, b := starts[max(i-1, 0)], starts[min(i, len(starts)-1)]
+	if !(a.x < b.x) {
+		return b.y
+	}
+	return a.y + (b.y-a.y)*(tau-a.x)/(b.x-a.x)
+}
+
+// A choice is a family as it was offered and as it was fitted.
+type choice struct {
+	template, fitted family.Family
+	logLik, score    float64
+	parameters       int
+	trial            *estimator
+	// finish, if set, gives the estimate of which logLik is so far only a close forecast.
+	finish func() (family.Family, float64)
+}
+
+// choose fits every entry of a menu. It returns the best, and all of them from best to worst.
+func (e *estimator) choose(m *menu, members []string, label string, columns []column) (choice, []choice) {
+	s := load(e.ctx, columns)
+	defer s.close()
+	tau := 0.0
+	if len(columns) == 2 {
+		tau = must(rank.Tau(columns[0], columns[1]))
+	}
+	return e.chooseOn(s, m, members, label, tau)
+}
+
+func (e *estimator) chooseOn(s *sample, m *menu, members []string, label string, tau float64) (choice, []choice) {
+	var all []choice
+	for _, en := range m.entries {
+		if en.sign != 0 && (en.sign < 0) != (tau < 0) {
+			continue
+		}
+		p := &problem{estimator: e.trial(), layout: en.layout(members).labelled(label), sample: s}
+		c := p.try(en, tau)
+		c.template, c.parameters, c.trial = en.family, len(p.layout.unknowns), p.estimator
+		c.score = m.criterion.of(c.logLik, c.parameters, s.rows())
+		all = append(all, c)
+	}
+	slices.SortStableFunc(all, func(a, b choice) int { return cmp.Compare(a.score, b.score) })
+	if len(all) == 0 || all[0].logLik == impossible {
+		check(fmt.Errorf("none of the families has a density at every row of %s; add one such as gaussian or frank", cmp.Or(label, abridge(members))))
+	}
+	best := &all[0]
+	if best.finish != nil {
+		best.fitted, best.logLik = best.finish()
+		best.score = m.criterion.of(best.logLik, best.parameters, s.rows())
+	}
+	e.adopt(best.trial)
+	return *best, all
+}
+
+// try fits one entry. Among the many pairs of a vine it starts from τ, and stops as soon as it can be ranked.
+func (p *problem) try(en entry, tau float64) (c choice) {
+	count := len(p.layout.unknowns)
+	hasty := p.quick && p.Method != InverseTau && len(p.columns) == 2
+	switch {
+	case count == 0:
+		return choice{fitted: en.family, logLik: p.logLik([]family.Family{en.family}, nil)}
+	case hasty && count == 2 && isElliptical(en.family):
+		tolerance := roughly
+		given := p.rhoSolver(rhoOfTau(tau, en.family), &tolerance)
+		top := profileDF(func(position float64) float64 {
+			_, logLik := given(withDF(en.family, position))
+			return logLik
+		})
+		return choice{logLik: top.y, finish: func() (family.Family, float64) {
+			tolerance = closely
+			return given(withDF(en.family, top.x))
+		}}
+	case hasty && count == 1 && p.layout.unknowns[0].parameter.Name != "df":
+		x := p.locate([]float64{unset})
+		x[0] = en.start(tau)
+		if c.logLik = p.line(x, 0, 0.04, roughly); c.logLik != impossible {
+			c.finish = func() (family.Family, float64) {
+				logLik := p.line(x, 0, 2*roughly, closely)
+				return p.model(x).(*family.Model).Family(), logLik
+			}
+			return c
+		}
+	}
+	families, logLik := p.solve()
+	return choice{fitted: families[0], logLik: logLik}
+}
