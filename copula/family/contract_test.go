@@ -166,6 +166,9 @@ func TestGeneratorContract(t *testing.T) {
 			return
 		}
 		g, p := lawtest.Must(f.Generator(2))(t), lawtest.Must(f.Pair())(t)
+		if _, direct := p.(interface{ Tau() float64 }); !direct {
+			t.Error("tau is left to quadrature over the square, which is slow")
+		}
 		general, s := archimedean.Pair{Generator: g}, new(vec.Space).Stream(2, 0)
 		u, w, back := s.Space().Unit(), s.Space().Unit(), s.Space().Unit()
 		u.SetLogit(s.Normal(200).Scale(3))

@@ -14,7 +14,7 @@ type Range struct {
 var infinity = math.Inf(1)
 
 func atLeast(low float64) Range      { return Range{Low: low, High: infinity, HighOpen: true} }
-func above(low float64) Range        { return within(low, infinity) }
+func above(low float64) Range        { return within(low, infinity) } //nolint:unparam // it reads as the bound does
 func within(low, high float64) Range { return Range{low, high, true, true} }
 
 // Contains reports whether x is allowed.

@@ -86,7 +86,7 @@ func TestExtremesReference(t *testing.T) {
 }
 
 func TestMeasuresReference(t *testing.T) {
-	closedTau := []string{"gaussian", "t", "clayton", "gumbel", "frank", "joe", "amh", "fgm", "bb1"}
+	closedTau := []string{"gaussian", "t", "clayton", "gumbel", "frank", "joe", "amh", "fgm", "bb1", "bb6", "bb7", "bb8"}
 	closedRho := []string{"gaussian", "frank", "plackett", "fgm"}
 	referenceRows(t, "measures.csv", func(f family.Family, row lawtest.Row) {
 		check := func(quantity string, got float64, closed bool) {

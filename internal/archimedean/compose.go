@@ -9,6 +9,7 @@ import (
 type Copula interface {
 	block.Generator
 	block.Pair
+	Tau() float64
 }
 
 // A warp is a Bernstein function x = g(t), which makes a new generator ψ(g(t)) of any base ψ. In its methods x
