@@ -93,6 +93,22 @@ func TestRosenblattInAnyOrder(t *testing.T) {
 	}
 }
 
+func TestInverseRosenblattInTheTails(t *testing.T) {
+	for _, name := range classicalNames {
+		m := model(t, chain(withTau(name, 0.1), withTau(name, 0.2), withTau(name, 0.3)))
+		want := [][]float64{{1e-200, 1e-30, 0.5, 1e-12}, {0.5, 1 - 1e-9, 1e-9, 0.5}, {1 - 1e-6, 0.3, 1e-40, 1 - 1e-6}}
+		u := lawtest.Must(copula.InverseRosenblatt(t.Context(), m, lawtest.Points(t, m, want...)))(t)
+		_, got := table.Numeric(lawtest.Must(copula.Rosenblatt(t.Context(), m, u))(t))
+		for i, row := range want {
+			for j, w := range row {
+				if !lawtest.Relative(got[j][i], w, 1e-8) {
+					t.Errorf("%s at %v: x%d comes back as %v", name, row, j+1, got[j][i])
+				}
+			}
+		}
+	}
+}
+
 // The Jacobian of the transform is triangular, and the product of its diagonal is the density.
 func TestRosenblattHasTheDensityAsJacobian(t *testing.T) {
 	const h = 1e-7

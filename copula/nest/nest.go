@@ -56,7 +56,7 @@ func New(root Group) (*Model, error) {
 	if err := c.structure(&root); err != nil {
 		return nil, err
 	}
-	if err := c.families(&root, nil); err != nil {
+	if err := c.families(&root, nil, nil); err != nil {
 		return nil, err
 	}
 	return &Model{root.clone(), c.variables}, nil
@@ -144,10 +144,10 @@ func (c *checker) structure(g *Group) error {
 	})
 }
 
-// families checks a group against its parent and, across groups with free parameters, the ancestors beyond.
-func (c *checker) families(g *Group, ancestors []family.Family) error {
+// families checks a group against its parent, and against fixed, its nearest ancestor with no free parameter.
+func (c *checker) families(g, parent, fixed *Group) error {
 	f := g.Family
-	if flat := ancestors == nil && len(g.Members) == len(c.variables); flat && f.Info().Archimedean {
+	if parent == nil && len(g.Members) == len(c.variables) && f.Info().Archimedean {
 		if err := f.Check(len(c.variables)); err != nil {
 			return c.refuse("", "%v", err)
 		}
@@ -156,26 +156,27 @@ func (c *checker) families(g *Group, ancestors []family.Family) error {
 	if reason := unfit(f); reason != "" {
 		return c.refuse(reason+"; "+kendallInstead, "%v cannot be a group of a nest", f)
 	}
-	for i, ancestor := range slices.Backward(ancestors) {
-		relation := "parent"
-		if i < len(ancestors)-1 {
-			relation = "ancestor"
-		}
-		switch verdict, reason := judge(ancestor, f, g.size(), relation); {
+	if parent != nil {
+		switch verdict, reason := judge(parent.Family, f, g.size(), "parent"); {
 		case verdict == Invalid:
-			return c.refuse(reason+"; "+kendallInstead, "%v cannot nest inside %v", f, ancestor)
-		case verdict == Unknown && relation == "parent" && !written(ancestor) && !written(f):
-			return c.refuse(reason+"; "+kendallInstead, "it is unknown whether %v can nest inside %v", f, ancestor)
+			return c.refuse(reason+"; "+kendallInstead, "%v cannot nest inside %v", f, parent.Family)
+		case verdict == Unknown && !written(parent.Family) && !written(f):
+			return c.refuse(reason+"; "+kendallInstead, "it is unknown whether %v can nest inside %v", f, parent.Family)
 		}
-		if len(free(ancestor)) == 0 {
-			break
+	}
+	if fixed != nil && fixed != parent {
+		if verdict, reason := judge(fixed.Family, f, g.size(), "ancestor"); verdict == Invalid {
+			return c.refuse(reason+"; "+kendallInstead, "%v cannot nest inside %v", f, fixed.Family)
 		}
+	}
+	if len(free(f)) == 0 {
+		fixed = g
 	}
 	return c.each(g, func(member Member) error {
 		if member.Group == nil {
 			return nil
 		}
-		return c.families(member.Group, append(ancestors, f))
+		return c.families(member.Group, g, fixed)
 	})
 }
 

@@ -18,12 +18,12 @@ type referenceTree struct {
 	Children []json.RawMessage
 }
 
-func (r referenceTree) group(t *testing.T, name string) *nest.Group {
+func (r referenceTree) group(name string) *nest.Group {
 	g := &nest.Group{Family: of(name, r.Theta)}
 	for _, child := range r.Children {
 		var inner referenceTree
 		if json.Unmarshal(child, &inner) == nil {
-			g.Members = append(g.Members, nest.Member{Group: inner.group(t, name)})
+			g.Members = append(g.Members, nest.Member{Group: inner.group(name)})
 		} else {
 			g.Members = append(g.Members, nest.Member{Variable: "x" + string(child)})
 		}
@@ -48,7 +48,7 @@ func TestReferenceModels(t *testing.T) {
 	}
 	for _, want := range models {
 		t.Run(want.Name, func(t *testing.T) {
-			m := model(t, want.Tree.group(t, want.Family))
+			m := model(t, want.Tree.group(want.Family))
 			columns := make([][]float64, len(want.Tau))
 			for _, point := range want.Points {
 				for j, u := range point.U {
@@ -109,7 +109,7 @@ func TestZimmermansFigures(t *testing.T) {
 					t.Errorf("tau is %v, want %v", got, pair)
 				}
 			}
-			checkSample(t, m, testRows, copula.Options{Seed: 2021})
+			checkSample(t, m, copula.Options{Seed: 2021})
 		})
 	}
 }

@@ -19,16 +19,16 @@ import (
 
 // checkSample tests a sample's margins, τ and cdf, and its whole joint law: the Rosenblatt transform, which shares
 // no draws with the sampler, must leave uniform and uncorrelated columns.
-func checkSample(t *testing.T, m *nest.Model, rows int, options copula.Options) {
+func checkSample(t *testing.T, m *nest.Model, options copula.Options) {
 	t.Helper()
-	sample := lawtest.Sample(t, m, rows, options)
+	sample := lawtest.Sample(t, m, testRows, options)
 	names, columns := table.Numeric(lawtest.Must(copula.Rosenblatt(t.Context(), m, sample))(t))
 	for j, column := range columns {
 		if err := lawtest.Uniform(column); err != nil {
 			t.Errorf("%s given those before it: %v", names[j], err)
 		}
 		for i := range j {
-			if r := stat.Correlation(columns[i], column, nil); !(math.Abs(r) < 4.8/math.Sqrt(float64(rows))) {
+			if r := stat.Correlation(columns[i], column, nil); !(math.Abs(r) < 4.8/math.Sqrt(testRows)) {
 				t.Errorf("%s and %s have the correlation %.4f after the transform", names[i], names[j], r)
 			}
 		}
@@ -37,14 +37,14 @@ func checkSample(t *testing.T, m *nest.Model, rows int, options copula.Options) 
 
 func TestClassicalSamples(t *testing.T) {
 	for i, root := range classicalNests() {
-		t.Run(title(root), func(t *testing.T) { checkSample(t, model(t, root), testRows, copula.Options{Seed: uint64(i)}) })
+		t.Run(title(root), func(t *testing.T) { checkSample(t, model(t, root), copula.Options{Seed: uint64(i)}) })
 	}
 }
 
 func TestMixedSamples(t *testing.T) {
 	for i, root := range mixedNests() {
 		t.Run(title(root), func(t *testing.T) {
-			checkSample(t, model(t, root), testRows, copula.Options{Seed: uint64(i), Method: "frailty"})
+			checkSample(t, model(t, root), copula.Options{Seed: uint64(i), Method: "frailty"})
 		})
 	}
 }
@@ -91,7 +91,7 @@ func TestConditionalMethod(t *testing.T) {
 func TestWideGroupsOfCounts(t *testing.T) {
 	for _, name := range []string{"joe", "frank"} {
 		m := model(t, group(withTau(name, 0.4), 0, group(withTau(name, 0.5), 6, group(withTau(name, 0.6), 8)), group(withTau(name, 0.8), 2)))
-		checkSample(t, m, testRows, copula.Options{Seed: 5})
+		checkSample(t, m, copula.Options{Seed: 5})
 	}
 }
 

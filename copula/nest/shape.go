@@ -62,6 +62,9 @@ func shapeOf(f family.Family) shape {
 	case "nelsen20":
 		return classical(clayton, theta).then(gammaStep{logIn: -1})
 	case "bb7":
+		if theta == 1 {
+			return classical(clayton, second)
+		}
 		return classical(joe, theta).then(gammaStep{logOut: -vec.Log(second)})
 	case bb8:
 		if theta == 1 || second == 1 {
@@ -206,12 +209,12 @@ func betweenBases(parent, child shape) ([]step, bool) {
 // tails gives the exponents with which φ(u) behaves as u^−lower near 0 and as (1 − u)^upper near 1. Neither can
 // fall from a group to a group inside it. They are NaN where not known.
 func (s shape) tails() (lower, upper float64) {
-	switch upper = 1; {
-	case s.base == opaque:
+	switch upper = 1; s.base {
+	case opaque:
 		return math.NaN(), math.NaN()
-	case s.base == clayton:
+	case clayton:
 		lower = s.theta
-	case s.base == joe:
+	case joe:
 		upper = s.theta
 	}
 	for _, next := range s.steps {
