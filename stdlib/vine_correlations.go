@@ -26,8 +26,10 @@ func init() {
 		Help: `Finds a vine whose matrix of Spearman's rank correlations is the one given. It is a C-vine, solved edge by edge by
 numerical integration; a note gives the error that remains.
 
-family has one free parameter, and is elliptical unless given. It is turned by a quarter where it lacks a negative
-dependence that is needed. order lists the roots of the trees. Without it the matrix's order is tried, and then others.
+family has one free parameter, and is turned by a quarter where it lacks a negative dependence that is needed. The
+default is elliptical up to four variables and frank, which then reaches more matrices, beyond.
+
+order lists the roots of the trees. Without it the matrix's order is tried, and then others.
 
 If no vine is found, the error names the edge that falls short, the range that it can reach, and how far off the nearest
 vine is. A tolerance of at least that much accepts the nearest vine, with a warning.`,
@@ -57,12 +59,12 @@ strictly between -1 and 1 give a positive definite matrix.
 	}, &interp.Function{
 		Signature: "rank_vine(matrix, family =, vine =)", Topic: topicVines,
 		Help: `Makes the vine whose edges have the conditional rank correlations in the cells of a matrix. Any values will do
-that the family reaches. It is as for match_spearman.
+that the family reaches. It has one free parameter, and is elliptical unless given.
 
 ` + vineArgumentHelp,
 		Example: "rank_vine([[1, 0.7, 0.7], [0.7, 1, -0.9], [0.7, -0.9, 1]], family = diagonal_band)",
 		Run: onVine(func(c *interp.Call, v *vine.Model, m *table.Matrix) (interp.Value, error) {
-			made, err := v.WithSpearman(c.Context(), m, edgeFamily(c))
+			made, err := v.WithSpearman(c.Context(), m, edgeFamily(c, "elliptical"))
 			return &interp.Model{Copula: made}, err
 		}),
 	}, &interp.Function{
@@ -111,11 +113,11 @@ matrix names; a matrix without names takes the numeric columns in order.`,
 	})
 }
 
-func edgeFamily(c *interp.Call) family.Family {
+func edgeFamily(c *interp.Call, otherwise string) family.Family {
 	if c.Has("family") {
 		return c.Family("family")
 	}
-	return family.Must(family.New("elliptical"))
+	return family.Must(family.New(otherwise))
 }
 
 // asVine takes a vine or its fit.
@@ -149,7 +151,11 @@ func onVine(run func(*interp.Call, *vine.Model, *table.Matrix) (interp.Value, er
 }
 
 func matchSpearman(c *interp.Call) (interp.Value, error) {
-	target, f, tolerance := c.Matrix("matrix"), edgeFamily(c), c.Number("tolerance")
+	target, tolerance := c.Matrix("matrix"), c.Number("tolerance")
+	f := edgeFamily(c, "elliptical")
+	if len(target.Names) > 4 {
+		f = edgeFamily(c, "frank")
+	}
 	if !(tolerance >= 0) {
 		return nil, c.Errorf("tolerance", "tolerance is %v\nit is a difference of rank correlations, from 0 up", tolerance)
 	}

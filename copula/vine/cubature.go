@@ -13,8 +13,8 @@ type cubature struct {
 	// coordinate gives one coordinate of the points of a block, and weight their weights.
 	coordinate func(space *vec.Space, b, axis int) vec.Unit
 	weight     func(space *vec.Space, b int) vec.V
-	// accuracy is how closely it is worth solving an equation by this rule.
-	accuracy float64
+	// trusted is the miss from which one secant step comes within the rule's own error.
+	trusted float64
 }
 
 // The multipliers of Korobov lattices, by the logarithm of their size. Each had the least criterion P₂, in 6, 10 and
@@ -32,7 +32,7 @@ func lattice(dim, bits int) cubature {
 		lanes[i] = float64(i)
 	}
 	return cubature{
-		blocks: size / vec.Block, accuracy: 2e-5,
+		blocks: size / vec.Block, trusted: 2e-3,
 		weight: func(space *vec.Space, _ int) vec.V { return space.Const(vec.Block, 1) },
 		coordinate: func(space *vec.Space, b, axis int) vec.Unit {
 			shift := (float64(vec.ChildSeed(uint64(bits), uint64(axis))%uint64(size)) + 0.25) / float64(size)
@@ -65,7 +65,7 @@ func productRule(dim, nodes int) cubature {
 	}
 	part := func(all []float64, b int) []float64 { return all[b*vec.Block : min((b+1)*vec.Block, len(all))] }
 	return cubature{
-		blocks: (len(products) + vec.Block - 1) / vec.Block, accuracy: 1e-10,
+		blocks: (len(products) + vec.Block - 1) / vec.Block, trusted: 1e-7,
 		weight:     func(space *vec.Space, b int) vec.V { return space.From(part(products, b)) },
 		coordinate: func(space *vec.Space, b, axis int) vec.Unit { return space.UnitFrom(part(axes[axis], b)) },
 	}

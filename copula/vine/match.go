@@ -11,7 +11,6 @@ import (
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/elliptical"
-	"github.com/sklar-lang/sklar/internal/table"
 )
 
 // A Match is a vine that was made to have a given Spearman matrix.
@@ -87,17 +86,17 @@ func MatchSpearman(ctx context.Context, target *copula.Matrix, f family.Family, 
 		return nil, fmt.Errorf("the order has %d of the %d variables; list each once", len(order), dim)
 	}
 	s := &search{solver: newSolver(d, dim), target: target}
-	first, err := s.solve(ctx, target, places, true)
+	first, err := s.solve(ctx, target, places, refined)
 	if err != nil {
 		return nil, err
 	}
 	best, tried := first, 1
-	if len(order) == 0 && !s.matches(best) {
+	if len(order) == 0 && !best.reached() {
 		if best, tried, err = s.otherOrders(ctx, first); err != nil {
 			return nil, err
 		}
 	}
-	if s.matches(best) {
+	if best.reached() {
 		return s.match(ctx, best)
 	}
 	failure, err := s.explain(ctx, first)
@@ -105,7 +104,7 @@ func MatchSpearman(ctx context.Context, target *copula.Matrix, f family.Family, 
 		return nil, err
 	}
 	failure.Edge.Family, failure.Orders = f, tried
-	if best, err = s.spreadError(ctx, best); err != nil {
+	if best, err = s.nearest(ctx, best.order); err != nil {
 		return nil, err
 	}
 	if failure.Nearest, err = s.match(ctx, best); err != nil {
@@ -121,7 +120,6 @@ type search struct {
 }
 
 func (s *search) miss(at solution) float64 { return at.worst(s.target, s.target) }
-func (s *search) matches(at solution) bool { return s.miss(at) < negligible }
 
 func (s *search) edge(at solution, k, j int) Edge {
 	names := s.target.Names
@@ -142,7 +140,7 @@ func (s *search) match(ctx context.Context, at solution) (*Match, error) {
 				return nil, err
 			}
 			// The first tree has the target's own numbers, unless it was aimed elsewhere or fell short.
-			if k == 0 && s.matches(at) && math.Abs(correlation(k, j)-wanted) < negligible/10 {
+			if k == 0 && at.reached() && math.Abs(correlation(k, j)-wanted) < negligible/10 {
 				if exact, err := s.withSpearman(wanted); err == nil {
 					e.Family = exact
 				}
@@ -154,16 +152,12 @@ func (s *search) match(ctx context.Context, at solution) (*Match, error) {
 	return m, err
 }
 
-// explain describes the first edge of a solution that falls short.
+// explain describes the first edge that falls short in the last tree of a solution.
 func (s *search) explain(ctx context.Context, at solution) (e *UnreachableError, err error) {
-	k, j := len(at.order), 0
-	for later, chain := range at.chains {
-		if tree := slices.IndexFunc(chain, func(edge setting) bool { return !(math.Abs(edge.miss) < negligible) }); tree >= 0 && tree < k {
-			k, j = tree, later
-		}
-	}
+	k := at.trees() - 1
+	j := k + 1 + slices.IndexFunc(at.chains[k+1:], func(chain []setting) bool { return chain[k].short() })
 	e = &UnreachableError{Edge: s.edge(at, k, j), Wanted: s.target.Values.At(at.order[k], at.order[j])}
-	e.leastEigenvalue, _ = leastEigen(s.target)
+	e.leastEigenvalue = leastEigenvalue(s.target)
 	e.Low, e.High, err = s.reach(ctx, at, k, j)
 	e.PartialWanted, e.PartialLow, e.PartialHigh = math.NaN(), math.NaN(), math.NaN()
 	a := elliptical.Cholesky(arranged(s.target, at.order[:k+1]))
@@ -173,43 +167,4 @@ func (s *search) explain(ctx context.Context, at solution) (e *UnreachableError,
 		e.PartialWanted, e.PartialLow, e.PartialHigh = partial(e.Wanted), partial(e.Low), partial(e.High)
 	}
 	return e, err
-}
-
-// spreadError trades a large miss in a few cells for a small one in all. What cannot be reached is nearly always
-// too thin in one direction, so it moves the aim of every cell by the same amount, to the side that widens that.
-func (s *search) spreadError(ctx context.Context, at solution) (solution, error) {
-	_, thin := leastEigen(s.target)
-	aimAt := func(step float64) *copula.Matrix {
-		aim := table.NewMatrix(s.target.Names)
-		for i := range thin {
-			for j := range i {
-				if r := s.target.Values.At(i, j); math.Abs(thin[i]*thin[j]) > 1e-9 {
-					aim.SetPair(i, j, min(max(r+math.Copysign(step, thin[i]*thin[j]), -1), 1))
-				} else {
-					aim.SetPair(i, j, r)
-				}
-			}
-		}
-		return aim
-	}
-	low, high := 0.0, s.miss(at)
-	for range 6 {
-		step := (low + high) / 2
-		aim := aimAt(step)
-		trial, err := s.solve(ctx, aim, at.order, len(at.order) <= len(s.quadratures)+1)
-		if err != nil {
-			return at, err
-		}
-		if trial.worst(aim, aim) < negligible {
-			high = step
-		} else {
-			low = step
-		}
-	}
-	aim := aimAt(high)
-	spread, err := s.solve(ctx, aim, at.order, true)
-	if err != nil || spread.worst(aim, s.target) >= s.miss(at) {
-		return at, err
-	}
-	return spread, nil
 }

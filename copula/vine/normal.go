@@ -27,7 +27,7 @@ func JointNormal(spearman *copula.Matrix) (*family.Model, error) {
 		}
 	}
 	if elliptical.Cholesky(corr) == nil {
-		least, _ := leastEigen(corr)
+		least := leastEigenvalue(corr)
 		return nil, fmt.Errorf("no gaussian copula has these rank correlations: 2 sin(pi r / 6) is not positive definite, "+
 			"with a least eigenvalue of %.3g; match_spearman looks for a vine that has them", least)
 	}

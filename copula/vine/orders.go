@@ -20,24 +20,24 @@ func (s *search) otherOrders(ctx context.Context, first solution) (best solution
 	seen := map[string]bool{}
 	var ranked []solution
 	try := func(order []int) error {
-		slices.Sort(order[dim-2:]) // the last two give one vine either way
-		if key := fmt.Sprint(order); !seen[key] && (len(ranked) == 0 || dim <= 4 || !s.matches(ranked[0])) {
+		if key := fmt.Sprint(order); !seen[key] && (len(ranked) == 0 || dim <= 4 || !ranked[0].reached()) {
 			seen[key] = true
-			at, err := s.solve(ctx, s.target, order, false)
+			at, err := s.solve(ctx, s.target, order, 0)
 			if err != nil {
 				return err
 			}
 			ranked = append(ranked, at)
-			slices.SortStableFunc(ranked, func(a, b solution) int { return cmp.Compare(s.miss(a), s.miss(b)) })
+			slices.SortStableFunc(ranked, s.compare)
 		}
 		return nil
 	}
 	seen[fmt.Sprint(first.order)] = true
 	// An order costs dim³, and the number tried depends on nothing else, so that results repeat.
-	budget := min(max(60_000/(dim*dim*dim), 4), 60)
+	budget := min(max(16_000/(dim*dim*dim), 4), 60)
 	var orders [][]int
 	if dim <= 4 {
-		orders = combin.Permutations(dim, dim)
+		// The last two variables give one vine either way.
+		orders = slices.DeleteFunc(combin.Permutations(dim, dim), func(order []int) bool { return order[dim-2] > order[dim-1] })
 	} else {
 		for root := range min(dim, budget/2) {
 			orders = append(orders, s.greedyOrder(root))
@@ -60,18 +60,23 @@ func (s *search) otherOrders(ctx context.Context, first solution) (best solution
 	const coarseError = 0.002
 	best = first
 	for i, candidate := range ranked {
-		if s.matches(best) || i > 0 && s.miss(candidate) > coarseError || i > 2 && dim > 4 {
+		if best.reached() || i > 0 && (s.miss(candidate) > coarseError || dim > 4 && (i > 2 || candidate.trees() < dim-1)) {
 			break
 		}
-		at, err := s.solve(ctx, s.target, candidate.order, true)
+		at, err := s.solve(ctx, s.target, candidate.order, refined)
 		if err != nil {
 			return best, 0, err
 		}
-		if s.miss(at) < s.miss(best) {
+		if s.compare(at, best) < 0 {
 			best = at
 		}
 	}
 	return best, len(seen), nil
+}
+
+// compare puts first the solution that got further, and then the one that missed by less.
+func (s *search) compare(a, b solution) int {
+	return cmp.Or(b.trees()-a.trees(), cmp.Compare(s.miss(a), s.miss(b)))
 }
 
 // greedyOrder takes for each root the variable that is most correlated with the rest, given the earlier roots,

@@ -62,22 +62,19 @@ func arranged(m *copula.Matrix, order []int) *copula.Matrix {
 	return part
 }
 
-// leastEigen is the least eigenvalue of a symmetric matrix, with its vector.
-func leastEigen(m *copula.Matrix) (float64, []float64) {
+func leastEigenvalue(m *copula.Matrix) float64 {
 	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(len(m.Names), m.Values.RawMatrix().Data), true) {
-		return math.NaN(), make([]float64, len(m.Names))
+	if !eigen.Factorize(mat.NewSymDense(len(m.Names), m.Values.RawMatrix().Data), false) {
+		return math.NaN()
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	return eigen.Values(nil)[0], mat.Col(nil, 0, &vectors)
+	return eigen.Values(nil)[0]
 }
 
 func factorise(m *copula.Matrix) ([][]float64, error) {
 	if rows := elliptical.Cholesky(m); rows != nil {
 		return rows, nil
 	}
-	least, _ := leastEigen(m)
+	least := leastEigenvalue(m)
 	return nil, fmt.Errorf("the matrix is not positive definite: its least eigenvalue is %.3g; "+
 		"match_spearman finds a model near to it", least)
 }

@@ -23,10 +23,19 @@ type setting struct {
 	miss float64
 }
 
+func (e setting) short() bool { return !(math.Abs(e.miss) < negligible) }
+
 // A solution is a C-vine over the variables in some order. chains[j][k] is the edge of the k-th and j-th of them.
 type solution struct {
 	order  []int
 	chains [][]setting
+}
+
+// trees counts the trees that were solved.
+func (s solution) trees() int { return len(s.chains[len(s.chains)-1]) }
+
+func (s solution) reached() bool {
+	return !slices.ContainsFunc(s.chains, func(chain []setting) bool { return slices.ContainsFunc(chain, setting.short) })
 }
 
 // worst is the largest miss of the target, for a solution that was aimed at aim.
@@ -131,23 +140,27 @@ func (s *solver) invert(curve func(float64) float64, aim float64) (x, miss float
 	case atEnd*middle >= 0 && middle != 0:
 		return end, atEnd
 	case middle != 0:
-		x = special.Root(f, 0, end, middle, atEnd, 1e-5)
-		if math.Abs(x) < 1e-4 { // a family without independence leaps here
+		x = special.Root(f, 0, end, middle, atEnd, 2e-4)
+		if math.Abs(x) < 1e-3 { // a family without independence leaps here
 			miss = f(x)
 		}
 	}
 	return x, miss
 }
 
-// correct moves x until the fine curve is at aim, by secants whose first slope is that of the coarse curve.
-func (s *solver) correct(coarse, fine func(float64) float64, x, aim, accuracy float64) (_, miss float64) {
+// correct moves x until the fine curve is at aim, by secants whose first slope is that of the coarse curve. A
+// small step from a miss below trusted is the last.
+func (s *solver) correct(coarse, fine func(float64) float64, x, aim, trusted float64) (_, miss float64) {
 	inner := x - math.Copysign(min(0.01, max(1e-4, 1-math.Abs(x))), x)
 	slope := (coarse(x) - coarse(inner)) / (x - inner)
 	miss = fine(x) - aim
 	for range 12 {
 		next := min(max(x-miss/slope, -s.end), s.end)
-		if math.Abs(miss) < accuracy || !(slope > 1e-9) || next == x {
+		if miss == 0 || !(slope > 1e-9) || next == x {
 			break
+		}
+		if math.Abs(miss) < trusted && math.Abs(next) < s.end && math.Abs(next-x) < 0.01 {
+			return next, 0
 		}
 		nextMiss := fine(next) - aim
 		slope = (nextMiss - miss) / (next - x)
@@ -171,9 +184,17 @@ func (s *solver) fineRule(tree int) cubature {
 	return s.fine
 }
 
+// An effort says how to solve.
+type effort uint8
+
+const (
+	refined  effort = 1 << iota // correct by the fine rule
+	toTheEnd                    // go on after a tree in which an edge falls short
+)
+
 // solve aims the C-vine of an order at a matrix. Edges that cannot reach their aim come as near as they can.
-func (s *solver) solve(ctx context.Context, aim *copula.Matrix, order []int, finely bool) (solution, error) {
-	chains := make([][]setting, len(order))
+func (s *solver) solve(ctx context.Context, aim *copula.Matrix, order []int, how effort) (solution, error) {
+	chains, finely := make([][]setting, len(order)), how&refined != 0
 	for k := range len(order) - 1 {
 		var coarse, fine root
 		err := block.Run(ctx, func(space *vec.Space) error {
@@ -198,7 +219,7 @@ func (s *solver) solve(ctx context.Context, aim *copula.Matrix, order []int, fin
 					miss = curve(0) - wanted
 				default:
 					if x, miss = s.invert(curve, wanted); finely {
-						x, miss = s.correct(curve, s.curve(space, fine, chains[j]), x, wanted, fine.rule.accuracy)
+						x, miss = s.correct(curve, s.curve(space, fine, chains[j]), x, wanted, fine.rule.trusted)
 					}
 				}
 				chains[j][k] = setting{x, s.pair(x), miss}
@@ -207,6 +228,9 @@ func (s *solver) solve(ctx context.Context, aim *copula.Matrix, order []int, fin
 		})
 		if err != nil {
 			return solution{}, err
+		}
+		if how&toTheEnd == 0 && slices.ContainsFunc(chains[k+1:], func(chain []setting) bool { return chain[k].short() }) {
+			break
 		}
 	}
 	return solution{order, chains}, nil

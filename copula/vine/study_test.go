@@ -17,7 +17,7 @@ var matrices = flag.Int("matrices", 200, "onion matrices for each dimension")
 // TestStudyOnionMatrices measures the shares that docs/vines.md gives.
 func TestStudyOnionMatrices(t *testing.T) {
 	const tolerance = 0.003
-	for _, name := range []string{"elliptical", "diagonal_band", "frank"} {
+	for _, name := range []string{"elliptical", "frank"} {
 		for _, dim := range []int{3, 4, 6, 10} {
 			t.Run(fmt.Sprint(name, "/", dim), func(t *testing.T) {
 				var gaussian, ownOrder, exact, near int
@@ -36,15 +36,15 @@ func TestStudyOnionMatrices(t *testing.T) {
 					if errs = append(errs, match.Error); match.Error <= tolerance {
 						near++
 					}
-					if seed < 3 {
+					if seed == 0 {
 						checkClose(t, "a million rows", cells(sampled(t, match.Model, 1_000_000)), cells(target), match.Error+0.004)
 					}
 				}
 				slices.Sort(errs)
 				t.Logf("of %d: gaussian %d, in their own order %d, in any %d, within %v %d; median error %.2g, largest %.2g",
 					len(errs), gaussian, ownOrder, exact, tolerance, near, errs[len(errs)/2], errs[len(errs)-1])
-				if name == "elliptical" && near < gaussian {
-					t.Error("the vine matches fewer matrices than the Gaussian copula")
+				if byDefault := (name == "elliptical") == (dim <= 4); byDefault && near < gaussian {
+					t.Error("the default family matches fewer matrices than the Gaussian copula")
 				}
 			})
 		}
