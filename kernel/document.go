@@ -15,6 +15,7 @@ import (
 
 	"github.com/sklar-lang/sklar/dsl"
 	"github.com/sklar-lang/sklar/internal/atomicfile"
+	"github.com/sklar-lang/sklar/internal/gonb"
 	"github.com/sklar-lang/sklar/internal/ipynb"
 	"github.com/sklar-lang/sklar/internal/jupyter"
 	"github.com/sklar-lang/sklar/internal/report"
@@ -119,10 +120,9 @@ func (d *document) runCell(ctx context.Context, cells *cells, code string, count
 	out := newOutput(count, d.publish)
 	err := cells.run(ctx, code, out, d)
 	out.close()
-	var relayed *jupyter.Failure
 	switch {
-	case errors.As(err, &relayed):
-		return fmt.Errorf("%s: %s", cellName(count), strings.TrimSpace(strings.Join(relayed.Traceback, "\n")))
+	case errors.As(err, new(gonb.CellError)):
+		return fmt.Errorf("%s: %w", cellName(count), err)
 	case out.help != "":
 		return d.Print(strings.TrimSuffix(out.help, "\n") + "\n")
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/internal/gonb"
 	"github.com/sklar-lang/sklar/internal/jupyter"
 )
 
@@ -100,11 +101,11 @@ func (s *server) prompt(ctx context.Context, request jupyter.Request, prompt jup
 }
 
 func failureOf(err error) *jupyter.Failure {
-	var relayed *jupyter.Failure
+	var relayed gonb.CellError
 	name := "Error"
 	switch {
 	case errors.As(err, &relayed):
-		return relayed
+		return relayed.Failure
 	case errors.Is(err, context.Canceled):
 		name = "Interrupted"
 		if !errors.As(err, new(*dsl.Error)) {

@@ -133,7 +133,12 @@ type Cell struct {
 	Prompt func(context.Context, jupyter.InputRequest) string
 }
 
-// Execute runs a cell. An error in the cell is a *jupyter.Failure; after any other but ctx's, GoNB has ended.
+// CellError is GoNB's account of a cell that failed.
+type CellError struct{ *jupyter.Failure }
+
+func (e CellError) Error() string { return strings.TrimSpace(strings.Join(e.Traceback, "\n")) }
+
+// Execute runs a cell. An error in the cell is a CellError; after any other but ctx's, GoNB has ended.
 func (c *Child) Execute(ctx context.Context, cell Cell) error {
 	for c.count < cell.Count-1 && ctx.Err() == nil {
 		if err := c.execute(ctx, jupyter.ExecuteRequest{Silent: true, StoreHistory: true}, nil); err != nil {
@@ -184,7 +189,7 @@ func (c *Child) execute(ctx context.Context, request jupyter.ExecuteRequest, obs
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case reply.Status != jupyter.OK:
-		return cmp.Or(reply.Failure, &jupyter.Failure{Name: "Error", Value: "GoNB did not run the cell"})
+		return CellError{cmp.Or(reply.Failure, &jupyter.Failure{Name: "Error", Traceback: []string{"GoNB did not run the cell"}})}
 	}
 	return nil
 }

@@ -65,8 +65,6 @@ type Failure struct {
 	Traceback []string `json:"traceback"`
 }
 
-func (f *Failure) Error() string { return f.Value }
-
 // Stream is text written to "stdout" or "stderr".
 type Stream struct {
 	Name string `json:"name"`
