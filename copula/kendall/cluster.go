@@ -69,7 +69,7 @@ func (n *node) levels(ctx context.Context) (c level.Copula, err error) {
 	if n.family != nil {
 		c, err = familyLevels(ctx, *n.family, len(n.members))
 	} else {
-		c, err = remember(n.model, func() (level.Copula, error) { return generalLevels(ctx, n.joiner) })
+		c, err = remember(n.model, len(n.members), func() (level.Copula, error) { return generalLevels(ctx, n.joiner) })
 	}
 	if errors.Is(err, level.ErrAtom) {
 		err = atomError(n)
@@ -94,7 +94,7 @@ func checkContinuous(f family.Family, dim int) error {
 }
 
 func familyLevels(ctx context.Context, f family.Family, dim int) (level.Copula, error) {
-	return remember(fmt.Sprint(dim, identity(f)), func() (level.Copula, error) {
+	return remember(fmt.Sprint(dim, identity(f)), dim, func() (level.Copula, error) {
 		law, err := f.Law(dim)
 		if err == nil {
 			err = checkContinuous(f, dim)
@@ -145,11 +145,12 @@ func identity(f family.Family) string {
 // prepared holds the tables of recent clusters, so that equal clusters and repeated samples share them.
 var prepared = struct {
 	sync.Mutex
-	byKey map[any]level.Copula
+	byKey     map[any]level.Copula
+	megabytes int
 }{byKey: map[any]level.Copula{}}
 
-func remember[K comparable](key K, build func() (level.Copula, error)) (level.Copula, error) {
-	const most = 64
+func remember[K comparable](key K, dim int, build func() (level.Copula, error)) (level.Copula, error) {
+	const mostMegabytes = 128
 	prepared.Lock()
 	c := prepared.byKey[key]
 	prepared.Unlock()
@@ -162,8 +163,14 @@ func remember[K comparable](key K, build func() (level.Copula, error)) (level.Co
 	}
 	prepared.Lock()
 	defer prepared.Unlock()
-	if len(prepared.byKey) >= most {
+	// These sizes are rough, and serve only to keep a fit that tries many parameters from hoarding memory.
+	size := 2
+	if c.Approximation() != "" {
+		size += min(2*dim, 32+dim/5)
+	}
+	if prepared.megabytes += size; prepared.megabytes > mostMegabytes {
 		clear(prepared.byKey)
+		prepared.megabytes = size
 	}
 	prepared.byKey[key] = c
 	return c, nil

@@ -1,6 +1,7 @@
 package level
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -29,8 +30,8 @@ func logits(space *vec.Space, n int, low, high float64) vec.Unit {
 	return fromLogit(space.Stream(7, 0).Uniform(n).Affine(high-low, low))
 }
 
-func withTau(name string, tau float64, more ...family.Argument) family.Family {
-	return family.Must(family.New(name, append(more, family.Number("tau", tau))...))
+func withTau(name string, tau float64) family.Family {
+	return family.Must(family.New(name, family.Number("tau", tau)))
 }
 
 func TestBothTailsOfKendallFunctionsWithKnownLaws(t *testing.T) {
@@ -107,5 +108,24 @@ func TestDrawsLieOnTheirLevelCurves(t *testing.T) {
 			Summary(c, back, point)
 			within(t, fmt.Sprint("rho ", rho, " df ", df, ", logit of the summary of a draw"), back.Logit().Sub(w.Logit()), 1e-7)
 		}
+	}
+}
+
+// uncounted keeps a law's cdf from NewSimulated.
+type uncounted struct{ block.Law }
+
+func (uncounted) CDF(context.Context) (block.CDF, error) { return block.CDF{}, block.ErrNoFormula }
+
+func TestSimulatedSummariesFollowExactOnes(t *testing.T) {
+	space := new(vec.Space)
+	for dim, bound := range map[int]float64{3: 0.005, 10: 0.01, 40: 0.03} {
+		f := withTau("gumbel", 0.4)
+		exact := NewArchimedean(lawtest.Must(f.Generator(dim))(t), dim)
+		c := lawtest.Must(NewSimulated(t.Context(), uncounted{lawtest.Must(f.Law(dim))(t)}))(t)
+		w, point, back := space.Stream(3, 0).Unit(vec.Block), space.Units(dim), space.Unit()
+		exact.AtSummary(space.Stream(4, 0), w, point)
+		Summary(c, back, point)
+		meanSquare := back.P().Sub(w.P()).Square().Sum() / vec.Block
+		within(t, fmt.Sprint("d = ", dim, ", root mean square error of a summary"), space.Const(1, math.Sqrt(meanSquare)), bound)
 	}
 }

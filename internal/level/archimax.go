@@ -24,7 +24,7 @@ type archimax struct {
 func newArchimax(space *vec.Space, p block.Archimax) *archimax {
 	c := &archimax{twoVariables: twoVariables{p}}
 	c.g, c.a = p.Parts()
-	c.inverse = &inverse{kendall: c.Kendall}
+	c.inverse = &inverse{kendall: c.Kendall, dim: 2}
 	for _, s := range refine(space, -reach, reach, 1e-14, func(x vec.V) vec.V {
 		t := fromLogit(x)
 		a, first, _ := c.pickands(t)

@@ -20,7 +20,7 @@ type Archimedean struct {
 // NewArchimedean draws by projection, Brechmann's Algorithm 3.
 func NewArchimedean(g block.Generator, dim int) *Archimedean {
 	a := &Archimedean{g: g, dim: dim, radii: new(lazy[radii]), divide: archimedean.LevelSet}
-	a.inverse = &inverse{kendall: a.Kendall}
+	a.inverse = &inverse{kendall: a.Kendall, dim: dim}
 	return a
 }
 
@@ -31,8 +31,16 @@ func (a *Archimedean) Conditional() *Archimedean {
 	return &other
 }
 
-func (a *Archimedean) Level(out vec.Unit, u []vec.Unit) { a.g.Psi(out, archimedean.LogSum(a.g, u)) }
-func (a *Archimedean) Kendall(out, z vec.Unit)          { archimedean.Kendall(a.g, a.dim, out, z) }
+func (a *Archimedean) Level(out vec.Unit, u []vec.Unit) {
+	logT := archimedean.LogSum(a.g, u)
+	a.g.Psi(out, logT)
+	// The usual level of a wide cluster underflows, and the terms keep its logarithm where Psi may not.
+	if tiny := out.LogP().Below(-700); tiny.Any() {
+		out.SetLogs(tiny.Choose(archimedean.Term(a.g, 0, logT), out.LogP()), out.LogQ().Copy())
+	}
+}
+
+func (a *Archimedean) Kendall(out, z vec.Unit) { archimedean.Kendall(a.g, a.dim, out, z) }
 
 func (a *Archimedean) AtLevel(s *vec.Stream, z vec.Unit, out []vec.Unit) {
 	a.divide(a.g, s, a.g.LogPhi(z), out)

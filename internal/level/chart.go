@@ -89,6 +89,7 @@ type ladder struct{ level, kendall chart }
 // An inverse is the quantile of a Kendall function that has a formula.
 type inverse struct {
 	kendall func(out, z vec.Unit)
+	dim     int
 	ladder  lazy[ladder]
 }
 
@@ -119,8 +120,9 @@ func (v *inverse) build(space *vec.Space) *ladder {
 	for first < len(targets)-2 && !(math.Abs(reached[first]-targets[first]) < 1e-8) {
 		first++
 	}
-	l := new(ladder)
-	for _, s := range refine(space, levels.Slice()[first], levels.Slice()[len(targets)-1], 1e-13, v.logitK) {
+	// The rounding errors of the formula grow with its number of terms.
+	l, accuracy := new(ladder), max(1e-13, 2e-14*float64(v.dim))
+	for _, s := range refine(space, levels.Slice()[first], levels.Slice()[len(targets)-1], accuracy, v.logitK) {
 		l.level.add(&s.x)
 		l.kendall.add(&s.y)
 	}

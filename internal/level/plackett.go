@@ -17,7 +17,7 @@ type plackett struct {
 // newPlackett draws by Brechmann's Algorithm 4. p is the copula with that odds ratio.
 func newPlackett(p block.Pair, theta float64) *plackett {
 	c := &plackett{twoVariables: twoVariables{p}, theta: theta, alpha: theta - 1}
-	c.inverse = &inverse{kendall: c.Kendall}
+	c.inverse = &inverse{kendall: c.Kendall, dim: 2}
 	return c
 }
 
