@@ -132,7 +132,7 @@ func mixedNests() []*nest.Group {
 		chain(of("amh", 0.3), power(of("amh", 0.8), 2), power(power(of("amh", 0.8), 2), 1.5)),
 		group(of("independence"), 1, group(of("joe", 2), 2), group(of("gumbel", 1), 0, group(of("frank", 4), 2), group(of("bb7", 2, 1), 2))),
 		chain(of("clayton", 0.9), withTau("nelsen19", 0.9), withTau("nelsen19", 0.99)),
-		chain(of("clayton", 2.9), of("nelsen20", 3)),
+		chain(of("clayton", 1.6), of("nelsen20", 1.6)),
 	}
 }
 
