@@ -13,8 +13,9 @@ import (
 
 const (
 	topicVines = "vines"
-	// maxRandomVariables keeps a matrix, whose cost is cubic, within a second or so.
-	maxRandomVariables = 2000
+	// The work on a matrix is cubic in its variables, and so is the memory of a vine that has all its trees.
+	maxMatrixVariables = 2000
+	maxFullVine        = 300
 	exampleMatrix      = "r = [[1, 0.7, 0.7], [0.7, 1, 0], [0.7, 0, 1]]\n"
 	vineArgumentHelp   = `vine gives the structure, whose families play no part. Without it, that is the C-vine in the matrix's order: the cell of
 the i-th and a later variable is given the variables before the i-th.`
@@ -41,8 +42,8 @@ vine is. A tolerance of at least that much accepts the nearest vine, with a warn
 
 ` + vineArgumentHelp,
 		Example: exampleMatrix + "partial_correlations(r)\npartial_correlations(r, vine = dvine(3, independence))",
-		Run: onVine(func(c *interp.Call, v *vine.Model, m *table.Matrix) (interp.Value, error) {
-			partials, err := v.PartialCorrelations(c.Context(), m)
+		Run: onVine(maxMatrixVariables, func(c *interp.Call, v *vine.Model, m *table.Matrix) (interp.Value, error) {
+			partials, err := interp.Detach(c.Context(), func() (*table.Matrix, error) { return v.PartialCorrelations(c.Context(), m) })
 			return interp.Matrix{Matrix: partials}, c.Wrap("matrix", err)
 		}),
 	}, &interp.Function{
@@ -52,7 +53,7 @@ strictly between -1 and 1 give a positive definite matrix.
 
 ` + vineArgumentHelp,
 		Example: "from_partial_correlations([[1, 0.7, 0.7], [0.7, 1, -0.9], [0.7, -0.9, 1]])",
-		Run: onVine(func(c *interp.Call, v *vine.Model, m *table.Matrix) (interp.Value, error) {
+		Run: onVine(maxMatrixVariables, func(c *interp.Call, v *vine.Model, m *table.Matrix) (interp.Value, error) {
 			correlations, err := interp.Detach(c.Context(), func() (*table.Matrix, error) { return v.Correlations(c.Context(), m) })
 			return interp.Matrix{Matrix: correlations}, c.Wrap("matrix", err)
 		}),
@@ -63,7 +64,7 @@ that the family reaches. It has one free parameter, and is elliptical unless giv
 
 ` + vineArgumentHelp,
 		Example: "rank_vine([[1, 0.7, 0.7], [0.7, 1, -0.9], [0.7, -0.9, 1]], family = diagonal_band)",
-		Run: onVine(func(c *interp.Call, v *vine.Model, m *table.Matrix) (interp.Value, error) {
+		Run: onVine(maxFullVine, func(c *interp.Call, v *vine.Model, m *table.Matrix) (interp.Value, error) {
 			made, err := v.WithSpearman(c.Context(), m, edgeFamily(c, "elliptical"))
 			return &interp.Model{Copula: made}, err
 		}),
@@ -86,7 +87,7 @@ The methods "onion" and "vine" have the same law. Its density is proportional to
 a larger eta gives weaker correlations.`,
 		Example: "random_correlation(4, seed = 1)",
 		Run: func(c *interp.Call) (interp.Value, error) {
-			names := interp.DefaultNames(c.Int("d", 2, maxRandomVariables))
+			names := interp.DefaultNames(c.Int("d", 2, maxMatrixVariables))
 			method, eta, seed := c.Choice("method", "onion", "vine"), positiveNumber(c, "eta"), c.Seed()
 			m, err := interp.Detach(c.Context(), func() (*table.Matrix, error) {
 				return vine.RandomCorrelation(c.Context(), names, method, eta, seed)
@@ -130,10 +131,20 @@ func asVine(v interp.Value) (*vine.Model, error) {
 	return nil, fmt.Errorf("must be a vine, not %s", interp.Describe(v))
 }
 
+func boundedMatrix(c *interp.Call, most int) *table.Matrix {
+	return interp.Convert(c, "matrix", func(v interp.Value) (*table.Matrix, error) {
+		m, err := interp.AsMatrix(v)
+		if err == nil && len(m.Names) > most {
+			err = fmt.Errorf("has %d variables, and the limit here is %d\nsplit it into independent parts", len(m.Names), most)
+		}
+		return m, err
+	})
+}
+
 // onVine reads a matrix and the vine whose edges its cells stand for.
-func onVine(run func(*interp.Call, *vine.Model, *table.Matrix) (interp.Value, error)) func(*interp.Call) (interp.Value, error) {
+func onVine(most int, run func(*interp.Call, *vine.Model, *table.Matrix) (interp.Value, error)) func(*interp.Call) (interp.Value, error) {
 	return func(c *interp.Call) (interp.Value, error) {
-		m := c.Matrix("matrix")
+		m := boundedMatrix(c, most)
 		if !c.Has("vine") {
 			v, err := vine.New(nil, m.Names...)
 			if err != nil {
@@ -151,7 +162,7 @@ func onVine(run func(*interp.Call, *vine.Model, *table.Matrix) (interp.Value, er
 }
 
 func matchSpearman(c *interp.Call) (interp.Value, error) {
-	target, tolerance := c.Matrix("matrix"), c.Number("tolerance")
+	target, tolerance := boundedMatrix(c, maxFullVine), c.Number("tolerance")
 	f := edgeFamily(c, "elliptical")
 	if len(target.Names) > 4 {
 		f = edgeFamily(c, "frank")
