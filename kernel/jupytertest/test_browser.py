@@ -72,9 +72,15 @@ class NotebookPage(unittest.TestCase):
         self.assertGreater(inked, 20, "the plot is blank")
         self.assertEqual(self.browser.evaluate("cell.element.find('.cm-keyword').text()"), "copulaseed")
 
+    def test_a_go_cell_is_coloured_as_go(self):
+        self.browser.evaluate("window.cell = Jupyter.notebook.insert_cell_at_bottom('code'); cell.set_text('%%go\\nfunc f() {}')")
+        self.browser.evaluate("cell.element.focusout(); 0")
+        self.assertEqual(self.browser.wait_for("cell.element.find('.cm-keyword').text()"), "func")
+
     def test_markup_in_a_name_stays_text(self):
         self.run_cell(f'copula odd = gumbel(theta = 2) {{ "{ATTACK}", b }}\nu = sample(odd, 300, seed = 1)')
-        for code in ("odd", "u", "tau(u)", "summary(u)", "columns(u)", "diagnose(odd, u)", "print(columns(u))"):
+        self.run_cell("copula wrong = clayton(theta = 2) { use columns(u) }")
+        for code in ("odd", "u", "tau(u)", "summary(u)", "columns(u)", "diagnose(wrong, u)", "print(columns(u))"):
             with self.subTest(code):
                 self.assertIn(ATTACK, self.run_cell(code))
                 self.assertEqual(self.browser.evaluate("cell.element.find('script').length"), 0)
