@@ -17,7 +17,8 @@ func init() {
 		Signature: "gof(fit, replicates = 200, seed =)", Topic: topicInference,
 		Help: `Tests whether the data of a fit could come from its model. A small p_value says that they could not.
 
-statistic is the Cramér-von Mises distance between the empirical copula and the fitted one. Its law comes from a
+statistic is the Cramér-von Mises distance between the empirical copula and the fitted one. tested is the same with
+tied values at their highest rank, which gives a stronger test, and equals it without ties. Its law comes from a
 parametric bootstrap: each replicate is drawn from the fit, given the ties of the data, and fitted in the same way. So
 p_value is approximate, with the standard error p_value_se. Where the cdf has no quick formula a simulated sample
 stands for it, as the field method then says.`,
@@ -60,8 +61,8 @@ func goodnessOfFit(c *interp.Call) (interp.Value, error) {
 	}
 	replicates := float64(b.Replicates)
 	return interp.Record{
-		Names:  []string{"statistic", "p_value", "p_value_se", "replicates", "method"},
-		Values: append(interp.Numbers([]float64{g.Statistic, g.P, math.Sqrt(g.P * (1 - g.P) / replicates), replicates}), interp.String(method)),
+		Names:  []string{"statistic", "tested", "p_value", "p_value_se", "replicates", "method"},
+		Values: append(interp.Numbers([]float64{g.Statistic, g.Tested, g.P, math.Sqrt(g.P * (1 - g.P) / replicates), replicates}), interp.String(method)),
 	}, nil
 }
 

@@ -25,9 +25,9 @@ func (p *problem) solveElliptical() (family.Family, float64) {
 		_, logLik := given(withDF(s.family, position))
 		return logLik
 	}
-	position := profileDF(at).x
+	position := profileDF(at, profileDF(at, usualDF, coarseDF).x, fineDF).x
 	if !p.quick {
-		position, _ = maximise(at, position, 5e-4, degrees.low, degrees.high, 1e-6)
+		position, _ = maximise(at, position, 1e-4, degrees.low, degrees.high, 1e-6)
 	}
 	return given(withDF(s.family, position))
 }
@@ -40,18 +40,24 @@ func withDF(f family.Family, position float64) family.Family {
 	return must(f.With(family.Number("df", df)))
 }
 
-// profileDF climbs a fixed grid of positions of df, whose tables all fits share, and interpolates at the top.
-func profileDF(logLik func(position float64) float64) point {
-	const spacing, last = 0.02, 120
-	var known [last + 1]*point
-	at := func(k int) point {
-		if known[k] == nil {
-			x := clamp(float64(k)*spacing, degrees.low, degrees.high)
-			known[k] = &point{x, logLik(x)}
+// The grids of positions of df. They are fixed, so that all fits share their tables.
+const (
+	coarseDF = 0.02
+	fineDF   = coarseDF / 8
+	usualDF  = 4 * coarseDF
+)
+
+// profileDF climbs a grid from near start, and interpolates at the top.
+func profileDF(logLik func(position float64) float64, start, spacing float64) point {
+	last, known := math.Ceil(degrees.high/spacing), map[float64]point{}
+	at := func(k float64) point {
+		if _, ok := known[k]; !ok {
+			x := clamp(k*spacing, degrees.low, degrees.high)
+			known[k] = point{x, logLik(x)}
 		}
-		return *known[k]
+		return known[k]
 	}
-	k := 4
+	k := clamp(math.Round(start/spacing), 1, last-1)
 	for jumps := 0; ; jumps++ {
 		a, b, c := at(k-1), at(k), at(k+1)
 		top, bends := vertex(a, b, c)
@@ -68,7 +74,7 @@ func profileDF(logLik func(position float64) float64) point {
 			return at(next)
 		}
 		if bends && jumps < 4 {
-			next = int(clamp(math.Round(top.x/spacing), float64(max(1, k-15)), float64(min(last-1, k+15))))
+			next = clamp(math.Round(top.x/spacing), max(1, k-15), min(last-1, k+15))
 		}
 		k = next
 	}
@@ -85,7 +91,9 @@ func (p *problem) correlationSolver(s slot, tolerance float64) func(family.Famil
 	if !s.matrix {
 		rho := rhoOfTau(corr.Values.At(0, 1), s.family)
 		if p.Method == InverseTau {
-			return func(f family.Family) (family.Family, float64) { return evaluate(must(f.With(family.Number("rho", rho)))) }
+			return func(f family.Family) (family.Family, float64) {
+				return evaluate(must(f.With(family.Number("rho", rho))))
+			}
 		}
 		return p.rhoSolver(rho, &tolerance)
 	}

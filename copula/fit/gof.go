@@ -11,6 +11,7 @@ import (
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/copula/nest"
 	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/rank"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/internal/vec"
 )
@@ -27,7 +28,10 @@ type Bootstrap struct {
 type Goodness struct {
 	// Statistic is the Cramér–von Mises sum over the rows of (Cₙ(u) − C(u))², where Cₙ is the empirical copula.
 	Statistic float64
-	// P is (k + ½)/(replicates + 1), where k replicates have as large a statistic.
+	// Tested is the same sum with tied values at their highest rank, and so equals Statistic without ties. At average
+	// ranks Cₙ exceeds C by so much that it hides a wrong model.
+	Tested float64
+	// P is (k + ½)/(replicates + 1), where k replicates have as large a Tested.
 	P float64
 	// Ties is set if the data have ties, which each replicate then has too.
 	Ties bool
@@ -56,7 +60,13 @@ func (r *Result) Test(ctx context.Context, b Bootstrap) (Goodness, error) {
 			patterns[j] = slices.Sorted(slices.Values(p))
 			g.Ties = g.Ties || !e.Uniform && len(slices.Compact(slices.Clone(patterns[j]))) < len(p)
 		}
-		g.Statistic = e.distance(r.Model, points, g.SimulatedRows, vec.ChildSeed(b.Seed, 0))
+		tested := func(m copula.Model, points [][]float64, seed uint64) float64 {
+			if g.Ties {
+				points = must(rank.PseudoColumns(ctx, names, points, rank.Max, 0))
+			}
+			return e.distance(m, points, g.SimulatedRows, vec.ChildSeed(seed, 0))
+		}
+		g.Statistic, g.Tested = e.distance(r.Model, points, g.SimulatedRows, vec.ChildSeed(b.Seed, 0)), tested(r.Model, points, b.Seed)
 		var larger, done atomic.Int64
 		e.each(b.Replicates, func(i int) {
 			e, seed := e.trial(), vec.ChildSeed(b.Seed, uint64(i)+1)
@@ -65,7 +75,7 @@ func (r *Result) Test(ctx context.Context, b Bootstrap) (Goodness, error) {
 				drawn = withMargins(drawn, patterns)
 			}
 			refitted := e.estimate(r.template, newObservations(names, drawn))
-			if e.distance(refitted, drawn, g.SimulatedRows, vec.ChildSeed(seed, 0)) >= g.Statistic {
+			if tested(refitted, drawn, seed) >= g.Tested {
 				larger.Add(1)
 			}
 			if b.Progress != nil {

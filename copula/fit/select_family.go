@@ -188,17 +188,21 @@ func (e *estimator) chooseOn(s *sample, m *menu, members []string, label string,
 		c.score = m.criterion.of(c.logLik, c.parameters, s.rows())
 		all = append(all, c)
 	}
-	slices.SortStableFunc(all, func(a, b choice) int { return cmp.Compare(a.score, b.score) })
+	byScore := func(a, b choice) int { return cmp.Compare(a.score, b.score) }
+	slices.SortStableFunc(all, byScore)
 	if len(all) == 0 || all[0].logLik == impossible {
 		check(fmt.Errorf("none of the families has a density at every row of %s; add one such as gaussian or frank", cmp.Or(label, abridge(members))))
 	}
-	best := &all[0]
-	if best.finish != nil {
-		best.fitted, best.logLik = best.finish()
-		best.score = m.criterion.of(best.logLik, best.parameters, s.rows())
+	const contending = 1 // a forecast can be some tenths short, near a bound
+	for i, limit := 0, all[0].score+contending; i < len(all) && all[i].score <= limit; i++ {
+		if c := &all[i]; c.finish != nil {
+			c.fitted, c.logLik = c.finish()
+			c.score = m.criterion.of(c.logLik, c.parameters, s.rows())
+		}
 	}
-	e.adopt(best.trial)
-	return *best, all
+	slices.SortStableFunc(all, byScore)
+	e.adopt(all[0].trial)
+	return all[0], all
 }
 
 // try fits one entry. Among the many pairs of a vine it starts from τ, and stops as soon as it can be ranked.
@@ -206,25 +210,30 @@ func (p *problem) try(en entry, tau float64) (c choice) {
 	count := len(p.layout.unknowns)
 	hasty := p.quick && p.Method != InverseTau && len(p.columns) == 2
 	switch {
+	case isIndependence(en.family):
+		return choice{fitted: en.family}
 	case count == 0:
 		return choice{fitted: en.family, logLik: p.logLik([]family.Family{en.family}, nil)}
 	case hasty && count == 2 && isElliptical(en.family):
 		tolerance := roughly
 		given := p.rhoSolver(rhoOfTau(tau, en.family), &tolerance)
-		top := profileDF(func(position float64) float64 {
+		at := func(position float64) float64 {
 			_, logLik := given(withDF(en.family, position))
 			return logLik
-		})
+		}
+		top := profileDF(at, usualDF, coarseDF)
 		return choice{logLik: top.y, finish: func() (family.Family, float64) {
 			tolerance = closely
-			return given(withDF(en.family, top.x))
+			position := profileDF(at, top.x, fineDF).x
+			tolerance = fully
+			return given(withDF(en.family, position))
 		}}
 	case hasty && count == 1 && p.layout.unknowns[0].parameter.Name != "df":
 		x := p.locate([]float64{unset})
 		x[0] = en.start(tau)
 		if c.logLik = p.line(x, 0, 0.04, roughly); c.logLik != impossible {
 			c.finish = func() (family.Family, float64) {
-				logLik := p.line(x, 0, 2*roughly, closely)
+				logLik := p.line(x, 0, roughly, fully)
 				return p.model(x).(*family.Model).Family(), logLik
 			}
 			return c

@@ -1,0 +1,135 @@
+//go:build study
+
+package fit
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/lawtest"
+	"github.com/sklar-lang/sklar/internal/table"
+)
+
+// These studies give the figures of docs/fitting.md: go test -tags study -run Study -v ./copula/fit
+
+func TestStudyRecovery(t *testing.T) {
+	const repetitions = 100
+	ctx := t.Context()
+	families := func(d *copula.Table, s Selection) (*Result, error) { return SelectFamily(ctx, d, s) }
+	nests := func(d *copula.Table, s Selection) (*Result, error) { return SelectNest(ctx, d, s) }
+	for _, c := range []struct {
+		name   string
+		model  copula.Model
+		choose func(*copula.Table, Selection) (*Result, error)
+	}{
+		{"gaussian", flat(fam("gaussian", "tau", 0.5), "a", "b"), families},
+		{"t", flat(fam("t", "tau", 0.5, "df", 4), "a", "b"), families},
+		{"clayton", flat(fam("clayton", "tau", 0.5), "a", "b"), families},
+		{"gumbel", flat(fam("gumbel", "tau", 0.5), "a", "b"), families},
+		{"frank", flat(fam("frank", "tau", 0.5), "a", "b"), families},
+		{"vine", knownVine(), func(d *copula.Table, s Selection) (*Result, error) {
+			return SelectVine(ctx, d, VineSelection{Selection: s})
+		}},
+		{"nest", knownNest(), nests},
+		{"flat nest", nested(fam("frank", "tau", 0.4), "a", "b", "c", "d", "e"), nests},
+		{"kendall", knownKendall(), func(d *copula.Table, s Selection) (*Result, error) { return SelectKendall(ctx, d, s) }},
+	} {
+		line := c.name
+		for _, rows := range []int{250, 1000} {
+			structure, whole := 0, 0
+			for seed := range repetitions {
+				r := lawtest.Must(c.choose(draw(t, c.model, rows, seed), byBIC))(t)
+				if outline(r.Model, false) == outline(c.model, false) {
+					structure++
+				}
+				if outline(r.Model, true) == outline(c.model, true) {
+					whole++
+				}
+			}
+			line += fmt.Sprintf("; %d rows: structure %d, with families %d of %d", rows, structure, whole, repetitions)
+		}
+		t.Log(line)
+	}
+}
+
+func TestStudyCoverage(t *testing.T) {
+	const repetitions, rows = 400, 500
+	for _, c := range []struct {
+		name  string
+		model copula.Model
+	}{
+		{"clayton", flat(fam("clayton", "tau", 0.5), "a", "b")},
+		{"gumbel", flat(fam("gumbel", "tau", 0.5), "a", "b")},
+		{"t over 4", flat(must(fam("t", "df", 5).With(family.Matrix("corr", equalCorrelations(4, 0.5)))), numbered(4)...)},
+		{"nest", knownNest()}, {"vine", knownVine()}, {"kendall", knownKendall()},
+	} {
+		line, want := c.name, truth(c.model)
+		for _, options := range []Options{{}, {Method: Sequential}, {Method: InverseTau}, {Uniform: true}} {
+			if options.Method == Sequential && !dissect(c.model).staged {
+				continue
+			}
+			covered, all := make([]float64, len(want)), 0.0
+			for seed := range repetitions {
+				r := mustFit(t, freed(c.model), draw(t, c.model, rows, seed), options)
+				for k, se := range errorsOf(t, r) {
+					if math.Abs(r.Parameters[k].Estimate-want[k]) < 1.96*se {
+						covered[k] += 100. / repetitions
+						all += 100. / repetitions / float64(len(want))
+					}
+				}
+			}
+			line += fmt.Sprintf("; %+v %.1f (least %.1f)", options, all, slices.Min(covered))
+		}
+		t.Log(line)
+	}
+}
+
+func equalCorrelations(dim int, rho float64) *copula.Matrix {
+	m := table.NewMatrix(numbered(dim))
+	for i := range dim {
+		for j := range i {
+			m.SetPair(i, j, rho)
+		}
+	}
+	return m
+}
+
+func TestStudyGoodness(t *testing.T) {
+	const rows, replicates = 150, 99
+	pair := func(name string) copula.Model { return flat(fam(name, "tau", 0.5), "a", "b") }
+	chain := func(name string) copula.Model { return vined(edge("ab", fam(name, "tau", 0.5)), edge("bc", fam(name, "tau", 0.5))) }
+	for _, c := range []struct {
+		name           string
+		source, tested copula.Model
+		levels         float64
+		repetitions    int
+	}{
+		{"gumbel as gumbel", pair("gumbel"), pair("gumbel"), 0, 400},
+		{"gumbel as gumbel, tied", pair("gumbel"), pair("gumbel"), 10, 400},
+		{"clayton as clayton", pair("clayton"), pair("clayton"), 0, 400},
+		{"clayton as clayton, tied", pair("clayton"), pair("clayton"), 10, 400},
+		{"gumbel as clayton", pair("gumbel"), pair("clayton"), 0, 100},
+		{"gumbel as clayton, tied", pair("gumbel"), pair("clayton"), 10, 100},
+		{"gumbel as frank", pair("gumbel"), pair("frank"), 0, 100},
+		{"gumbel as frank, tied", pair("gumbel"), pair("frank"), 10, 100},
+		{"gumbel vine as itself", chain("gumbel"), chain("gumbel"), 0, 100},
+		{"clayton vine as gumbel", chain("clayton"), chain("gumbel"), 0, 20},
+	} {
+		rejected := 0
+		for seed := range c.repetitions {
+			data := draw(t, c.source, rows, seed)
+			if c.levels > 0 {
+				data = rounded(data, c.levels)
+			}
+			r := mustFit(t, freed(c.tested), data, Options{Method: Sequential})
+			if lawtest.Must(r.Test(t.Context(), Bootstrap{Replicates: replicates, Seed: uint64(seed)}))(t).P < 0.05 {
+				rejected++
+			}
+		}
+		t.Logf("%s: %d of %d rejected", c.name, rejected, c.repetitions)
+	}
+}
