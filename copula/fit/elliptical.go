@@ -25,11 +25,11 @@ func (p *problem) solveElliptical() (family.Family, float64) {
 		_, logLik := given(withDF(s.family, position))
 		return logLik
 	}
-	position := profileDF(at, profileDF(at, usualDF, coarseDF).x, fineDF).x
-	if !p.quick {
-		position, _ = maximise(at, position, 1e-4, degrees.low, degrees.high, 1e-6)
+	top := profileDF(at)
+	if p.quick {
+		return given(withDF(s.family, top.x))
 	}
-	return given(withDF(s.family, position))
+	return given(withDF(s.family, sharpenDF(at, top)))
 }
 
 func withDF(f family.Family, position float64) family.Family {
@@ -40,15 +40,15 @@ func withDF(f family.Family, position float64) family.Family {
 	return must(f.With(family.Number("df", df)))
 }
 
-// The grids of positions of df. They are fixed, so that all fits share their tables.
-const (
-	coarseDF = 0.02
-	fineDF   = coarseDF / 8
-	usualDF  = 4 * coarseDF
-)
+// sharpenDF finds the top that profileDF has forecast.
+func sharpenDF(logLik func(position float64) float64, forecast point) float64 {
+	position, _ := maximise(logLik, forecast.x, 5e-4, degrees.low, degrees.high, 1e-6)
+	return position
+}
 
-// profileDF climbs a grid from near start, and interpolates at the top.
-func profileDF(logLik func(position float64) float64, start, spacing float64) point {
+// profileDF climbs a fixed grid of positions of df, whose tables all fits share, and interpolates at the top.
+func profileDF(logLik func(position float64) float64) point {
+	const spacing = 0.02
 	last, known := math.Ceil(degrees.high/spacing), map[float64]point{}
 	at := func(k float64) point {
 		if _, ok := known[k]; !ok {
@@ -57,7 +57,7 @@ func profileDF(logLik func(position float64) float64, start, spacing float64) po
 		}
 		return known[k]
 	}
-	k := clamp(math.Round(start/spacing), 1, last-1)
+	k := 4.0
 	for jumps := 0; ; jumps++ {
 		a, b, c := at(k-1), at(k), at(k+1)
 		top, bends := vertex(a, b, c)

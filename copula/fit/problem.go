@@ -156,7 +156,7 @@ func (p *problem) grid(x []float64, places []int) (points [][]float64) {
 // Tolerances on a position: to rank candidates, for one of many estimates, and for all the digits that are shown.
 const (
 	roughly = 1e-3
-	closely = 1e-5
+	closely = 1e-6
 	fully   = 1e-8
 )
 

@@ -221,19 +221,17 @@ func (p *problem) try(en entry, tau float64) (c choice) {
 			_, logLik := given(withDF(en.family, position))
 			return logLik
 		}
-		top := profileDF(at, usualDF, coarseDF)
+		top := profileDF(at)
 		return choice{logLik: top.y, finish: func() (family.Family, float64) {
 			tolerance = closely
-			position := profileDF(at, top.x, fineDF).x
-			tolerance = fully
-			return given(withDF(en.family, position))
+			return given(withDF(en.family, sharpenDF(at, top)))
 		}}
 	case hasty && count == 1 && p.layout.unknowns[0].parameter.Name != "df":
 		x := p.locate([]float64{unset})
 		x[0] = en.start(tau)
 		if c.logLik = p.line(x, 0, 0.04, roughly); c.logLik != impossible {
 			c.finish = func() (family.Family, float64) {
-				logLik := p.line(x, 0, roughly, fully)
+				logLik := p.line(x, 0, roughly, closely)
 				return p.model(x).(*family.Model).Family(), logLik
 			}
 			return c

@@ -81,7 +81,7 @@ func (e *estimator) walkVine(m *vine.Model, first int, columns map[string]column
 	for _, name := range m.Variables() {
 		inputs[conditioned(name)] = columns[name]
 	}
-	many := &estimator{e.ctx, e.Options, e.quick || len(edges) > 20, e.log}
+	many := &estimator{e.ctx, e.Options, e.quick || len(edges) > 200, e.log}
 	for t, tree := range trees {
 		outputs := make([][2]column, len(tree))
 		e.each(len(tree), func(i int) {
