@@ -88,7 +88,7 @@ func writeFigure(c *interp.Call, v interp.Value, path string) error {
 		c.Warnf("%s shows characters such as %q as empty frames\nsave the plot as .svg, which leaves them to the viewer's fonts",
 			filepath.Base(path), string(chars[:min(len(chars), 5)]))
 	}
-	data, err := f.Encode(extension)
+	data, err := f.Encode(c.Context(), extension)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/internal/diagnose"
@@ -48,32 +47,23 @@ trees is how many of a vine's trees to draw; without it, all of a small vine and
 	})
 }
 
-// displayModel finds the scores and estimates of a fit among its fields.
 func displayModel(ctx context.Context, v interp.Modeler, text string) (display.Bundle, error) {
 	m := v.AsModel()
-	fields, ok := v.(interp.Fielder)
-	if !ok || !slices.Contains(fields.Fields(), "loglik") {
+	fitted, ok := v.(*fitValue)
+	if !ok {
 		return display.Model(ctx, m.Copula, m.Name, nil, text)
 	}
-	var fit display.Fit
-	var scores []string
-	labels := map[string]string{"loglik": "log-likelihood", "aic": "AIC", "bic": "BIC"}
-	for _, name := range []string{"loglik", "aic", "bic", "parameters"} {
-		if !slices.Contains(fields.Fields(), name) {
-			continue
-		}
-		field, err := fields.Field(ctx, name)
+	r := fitted.result
+	fit := display.Fit{Warnings: r.Warnings, Scores: fmt.Sprintf("to %s (%s): log-likelihood %.2f, AIC %.2f, BIC %.2f, %s",
+		plot.Count(r.Rows, "row"), r.Method, r.LogLik, r.AIC, r.BIC, plot.Count(len(r.Parameters), "parameter"))}
+	// The standard errors of a long list would take time, and not be shown.
+	if count := len(r.Parameters); count > 0 && count <= display.ShownEstimates {
+		estimates, err := fitted.parameters(ctx)
 		if err != nil {
 			return display.Bundle{}, err
 		}
-		switch field := field.(type) {
-		case interp.Table:
-			fit.Parameters = field.Table
-		case interp.Number:
-			scores = append(scores, labels[name]+" "+plot.Fixed(float64(field), 2))
-		}
+		fit.Parameters = estimates.Table
 	}
-	fit.Scores = "with " + strings.Join(scores, ", ")
 	return display.Model(ctx, m.Copula, m.Name, &fit, text)
 }
 

@@ -113,3 +113,20 @@ func TestDisplayPicksTheForm(t *testing.T) {
 		}
 	}
 }
+
+func TestExamplesOfThePlotsPageRun(t *testing.T) {
+	page, err := os.ReadFile("../docs/plots.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	blocks := strings.Split(string(page), "```sklar\n")[1:]
+	for _, block := range blocks {
+		script, _, _ := strings.Cut(block, "```")
+		if _, err := runForDisplay(t, t.TempDir(), script); err != nil {
+			t.Error(err)
+		}
+	}
+	if len(blocks) == 0 {
+		t.Error("found no examples")
+	}
+}

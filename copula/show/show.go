@@ -47,7 +47,7 @@ func (p *Plot) String() string { return p.figure.Text }
 // Save writes the plot as SVG, PNG or PDF, according to the extension of path. Names in scripts that join their
 // letters, or that no font at hand has, are legible only in SVG.
 func (p *Plot) Save(ctx context.Context, path string) error {
-	data, err := p.figure.Encode(strings.ToLower(filepath.Ext(path)))
+	data, err := p.figure.Encode(ctx, strings.ToLower(filepath.Ext(path)))
 	if err != nil {
 		return err
 	}

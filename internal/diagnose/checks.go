@@ -68,8 +68,10 @@ func (s *study) checkTails() Check {
 	first, second := s.names[s.pairs[c.index].i], s.names[s.pairs[c.index].j]
 	corner := func(firstEnd, secondEnd string) string {
 		rows := float64(s.n) * s.cornerSize()
-		return fmt.Sprintf("The data have %s with %s in its %s and %s in its %s %g%%; the model expects %s.",
-			plot.Count(int(math.Round(data*rows)), "row"), first, firstEnd, second, secondEnd, 100*s.cornerSize(), plot.Fixed(model*rows, 1))
+		where := choose(firstEnd == secondEnd, "both "+s.pairName(c.index)+" in their "+firstEnd,
+			first+" in its "+firstEnd+" and "+second+" in its "+secondEnd)
+		return fmt.Sprintf("The data have %s with %s %g%%; the model expects %s.",
+			plot.Count(int(math.Round(data*rows)), "row"), where, 100*s.cornerSize(), plot.Fixed(model*rows, 1))
 	}
 	var difference string
 	switch c.feature {

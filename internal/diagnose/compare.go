@@ -15,6 +15,10 @@ type comparison struct {
 	index   int
 }
 
+// leastSummarySpread is the standard deviation of the size of one standard normal score. A summary that varies
+// less comes from counts that are nearly always zero, and scaling it up would drown the other summaries.
+const leastSummarySpread = 0.6
+
 // compare ranks the data among the samples by their most unusual departure: in a single number, in a common
 // shift of a feature's numbers, or in their overall scatter. The data and the samples are treated alike
 // throughout, which makes the p-value exact.
@@ -24,7 +28,7 @@ func (s *study) compare(features ...feature) comparison {
 	for _, f := range features {
 		summaries, furthest := s.departures(f)
 		for _, summary := range summaries {
-			standardise(summary, 0)
+			standardise(summary, leastSummarySpread)
 			if summary[0] > oddness[0] {
 				result.feature, result.index = f, furthest
 			}
@@ -85,10 +89,10 @@ func (s *study) across(f feature, k int) []float64 {
 	return values
 }
 
-// standardise turns values into standard scores. Values that do not vary, or are undefined, score zero.
-func standardise(values []float64, grain float64) {
+// standardise turns values into standard scores, with at least so large a unit. Values that do not vary, or are undefined, score zero.
+func standardise(values []float64, least float64) {
 	mean, sd := stat.MeanStdDev(values, nil)
-	sd = math.Hypot(sd, grain)
+	sd = max(sd, least)
 	for b, x := range values {
 		values[b] = 0
 		if sd > 1e-12 {

@@ -61,7 +61,7 @@ func Figure(ctx context.Context, f *plot.Figure) (Bundle, error) {
 			}
 			svgTried, scale = true, min(scale, math.Sqrt(8e6/(f.Width*f.Height)))
 		}
-		png, err := f.PNG(scale)
+		png, err := f.PNG(ctx, scale)
 		if err != nil || len(png) <= mostImageBytes {
 			b.PNG, b.HTML = png, tag("png", png)
 			return b, err

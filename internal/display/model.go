@@ -108,8 +108,12 @@ func nestGroup(ctx context.Context, group nest.Group) *plot.Group {
 type Fit struct {
 	// Scores says how good the fit is.
 	Scores     string
+	Warnings   []string
 	Parameters *table.Table
 }
+
+// ShownEstimates is the longest table of estimates that a fit should show.
+const ShownEstimates = wholeRows
 
 // Model shows a model's structure with the numbers of each family in it. Fit may be nil.
 func Model(ctx context.Context, m copula.Model, name string, fit *Fit, text string) (Bundle, error) {
@@ -121,6 +125,12 @@ func Model(ctx context.Context, m copula.Model, name string, fit *Fit, text stri
 	p.heading(Caption(m, name), fmt.Sprintf("of %s: %s", plot.Count(len(variables), "variable"), plot.Listed(variables)))
 	if fit != nil {
 		p.heading("Fitted", fit.Scores)
+		for _, warning := range fit.Warnings[:min(len(fit.Warnings), shownEdges)] {
+			p.heading("Warning:", warning)
+		}
+		if hidden := len(fit.Warnings) - shownEdges; hidden > 0 {
+			p.note("Not listed: " + plot.Count(hidden, "more warning") + ".")
+		}
 	}
 	f, err := p.modelFigure(ctx, m)
 	plain := Caption(m, name)
@@ -134,7 +144,7 @@ func Model(ctx context.Context, m copula.Model, name string, fit *Fit, text stri
 		err = p.edges(ctx, v)
 	}
 	if fit != nil && fit.Parameters != nil {
-		p.rows(table.Slice(fit.Parameters, 0, min(fit.Parameters.Rows(), shownEdges)), int64(fit.Parameters.Rows()), nil)
+		p.rows(fit.Parameters, int64(fit.Parameters.Rows()), nil)
 		p.note(fit.Parameters.Notes()...)
 	}
 	return p.bundle(cmp.Or(text, plain)), err

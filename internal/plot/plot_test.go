@@ -132,7 +132,7 @@ func checkLabels(t *testing.T, name string, f *Figure) {
 		t.Errorf("%s has no labels or no plain text", name)
 	}
 	if *gallery != "" {
-		data, _ := f.PNG(1)
+		data, _ := f.PNG(t.Context(), 1)
 		if err := os.WriteFile(filepath.Join(*gallery, name+".png"), data, 0o644); err != nil {
 			t.Fatal(err)
 		}
@@ -205,7 +205,7 @@ func TestUsersTextStaysText(t *testing.T) {
 func TestDensityIsDarkWhereThePointsAre(t *testing.T) {
 	columns := sample(50_000, 2, true)
 	f := must(Chart{Width: 200, Height: 200, Series: []Series{{Kind: Points, X: columns[0], Y: columns[1]}}}.Figure())
-	data, err := f.PNG(1)
+	data, err := f.PNG(t.Context(), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -271,11 +271,11 @@ func TestMissingValuesAreCounted(t *testing.T) {
 func TestFormats(t *testing.T) {
 	f := figures(3, false)["pairs"]
 	for extension, magic := range map[string]string{".svg": "<svg", ".png": "\x89PNG", ".pdf": "%PDF"} {
-		if data, err := f.Encode(extension); err != nil || !bytes.HasPrefix(data, []byte(magic)) {
+		if data, err := f.Encode(t.Context(), extension); err != nil || !bytes.HasPrefix(data, []byte(magic)) {
 			t.Errorf("%s: %v", extension, err)
 		}
 	}
-	if _, err := f.Encode(".gif"); err == nil {
+	if _, err := f.Encode(t.Context(), ".gif"); err == nil {
 		t.Error("no error for .gif")
 	}
 	if got := Tree("Nest", "", &Group{Heading: "τ Ж", Variables: []string{"نهر"}}).Undrawable(); got != "نهر" {
@@ -293,7 +293,7 @@ func TestNumbers(t *testing.T) {
 func BenchmarkPairsOfAMillionRows(b *testing.B) {
 	p := Pairs{Names: names(4, false), Columns: sample(1e6, 4, true), Tau: wave}
 	for b.Loop() {
-		data, _ := must(p.Figure(b.Context())).PNG(2)
+		data, _ := must(p.Figure(b.Context())).PNG(b.Context(), 2)
 		b.ReportMetric(float64(len(data)), "bytes")
 	}
 }

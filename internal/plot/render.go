@@ -2,6 +2,7 @@ package plot
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"image"
 	"image/color"
@@ -21,25 +22,25 @@ const pixel = vg.Inch / 96
 const maxPixels = 40e6
 
 // Encode gives the figure as a file with the extension ".svg", ".png" or ".pdf".
-func (f *Figure) Encode(extension string) ([]byte, error) {
+func (f *Figure) Encode(ctx context.Context, extension string) ([]byte, error) {
 	switch extension {
 	case ".svg":
 		return f.SVG()
 	case ".png":
-		return f.PNG(2)
+		return f.PNG(ctx, 2)
 	case ".pdf":
-		return f.PDF()
+		return f.PDF(ctx)
 	}
 	return nil, fmt.Errorf("a plot cannot be saved as %q; use .svg, .png or .pdf", extension)
 }
 
 // PNG paints the figure with scale device pixels to each of its own.
-func (f *Figure) PNG(scale float64) ([]byte, error) {
+func (f *Figure) PNG(ctx context.Context, scale float64) ([]byte, error) {
 	scale = min(scale, math.Sqrt(maxPixels/(f.Width*f.Height)))
 	canvas := vgimg.NewWith(vgimg.UseWH(vg.Length(f.Width)*pixel, vg.Length(f.Height)*pixel), vgimg.UseDPI(max(1, int(96*scale))))
 	scale = canvas.DPI() / 96
 	// Pictures go straight onto the pixels: the canvas would blur the cells of a heat map, and slowly.
-	f.paint(canvas, func(p picture) {
+	err := f.paint(ctx, canvas, func(p picture) {
 		device := func(x float64) int { return int(math.Round(x * scale)) }
 		area := image.Rect(device(p.x), device(p.y), device(p.right()), device(p.bottom()))
 		source := image.NewRGBA(p.image.Bounds())
@@ -50,7 +51,23 @@ func (f *Figure) PNG(scale float64) ([]byte, error) {
 		}
 		scaler.Scale(canvas.Image(), area, source, source.Rect, draw.Over, nil)
 	})
-	return encodePNG(canvas.Image())
+	if err != nil {
+		return nil, err
+	}
+	out := stoppable{ctx: ctx}
+	err = png.Encode(&out, canvas.Image())
+	return out.data, err
+}
+
+// stoppable collects what is written until its context ends.
+type stoppable struct {
+	ctx  context.Context
+	data []byte
+}
+
+func (s *stoppable) Write(p []byte) (int, error) {
+	s.data = append(s.data, p...)
+	return len(p), s.ctx.Err()
 }
 
 // enlarged repeats the pixels of a blocky picture, since many viewers blur what they stretch.
@@ -67,17 +84,11 @@ func (p picture) enlarged() *image.Paletted {
 	return large
 }
 
-func encodePNG(img image.Image) ([]byte, error) {
-	var out bytes.Buffer
-	err := png.Encode(&out, img)
-	return out.Bytes(), err
-}
-
 // PDF gives the figure as one page. Letters are outlines, because the canvas encodes text as Windows-1252,
 // which has no τ.
-func (f *Figure) PDF() ([]byte, error) {
+func (f *Figure) PDF(ctx context.Context) ([]byte, error) {
 	canvas := vgpdf.New(vg.Length(f.Width)*pixel, vg.Length(f.Height)*pixel)
-	f.paint(pdfCanvas{canvas}, func(p picture) {
+	err := f.paint(ctx, pdfCanvas{canvas}, func(p picture) {
 		// The canvas draws images upside down, and cannot take a palette with translucent colours.
 		source := p.enlarged()
 		large := image.NewNRGBA(source.Rect)
@@ -88,8 +99,11 @@ func (f *Figure) PDF() ([]byte, error) {
 		canvas.DrawImage(vg.Rectangle{Max: vg.Point{X: vg.Length(p.w) * pixel, Y: vg.Length(p.h) * pixel}}, large)
 		canvas.Pop()
 	})
+	if err != nil {
+		return nil, err
+	}
 	var out bytes.Buffer
-	_, err := canvas.WriteTo(&out)
+	_, err = canvas.WriteTo(&out)
 	return out.Bytes(), err
 }
 
@@ -104,8 +118,11 @@ func (f *Figure) onCanvas(p point) vg.Point {
 	return vg.Point{X: vg.Length(p.x) * pixel, Y: vg.Length(f.Height-p.y) * pixel}
 }
 
-func (f *Figure) paint(canvas vg.Canvas, paintPicture func(picture)) {
+func (f *Figure) paint(ctx context.Context, canvas vg.Canvas, paintPicture func(picture)) error {
 	for _, m := range f.marks {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		switch m := m.(type) {
 		case shape:
 			f.paintShape(canvas, m)
@@ -120,6 +137,7 @@ func (f *Figure) paint(canvas vg.Canvas, paintPicture func(picture)) {
 			}
 		}
 	}
+	return nil
 }
 
 func (f *Figure) paintShape(canvas vg.Canvas, s shape) {
@@ -137,7 +155,15 @@ func (f *Figure) paintShape(canvas vg.Canvas, s shape) {
 	}
 	canvas.SetLineWidth(vg.Length(s.width) * pixel)
 	canvas.SetLineDash(dash, 0)
-	canvas.Stroke(f.canvasPath(s.path))
+	// The rasteriser's time grows with the square of the strokes that cross one row of pixels.
+	const stretch = 32
+	for from := 0; from < len(s.path); from += stretch {
+		part := s.path[from:min(from+stretch, len(s.path))]
+		if part[0].op != 'M' {
+			part = append(polyline(s.path[from-1].to), part...)
+		}
+		canvas.Stroke(f.canvasPath(part))
+	}
 }
 
 func (f *Figure) canvasPath(p path) vg.Path {

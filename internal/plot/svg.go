@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html"
 	"image/color"
+	"image/png"
 	"math"
 	"strconv"
 	"strings"
@@ -101,8 +102,8 @@ func (l label) svg(out *bytes.Buffer) {
 }
 
 func (p picture) svg(out *bytes.Buffer) error {
-	data, err := encodePNG(p.enlarged())
-	if err != nil {
+	var data bytes.Buffer
+	if err := png.Encode(&data, p.enlarged()); err != nil {
 		return err
 	}
 	fmt.Fprintf(out, `<image x="%s" y="%s" width="%s" height="%s" preserveAspectRatio="none"`,
@@ -110,6 +111,6 @@ func (p picture) svg(out *bytes.Buffer) error {
 	if p.blocky {
 		out.WriteString(` image-rendering="optimizeSpeed" style="image-rendering:pixelated"`)
 	}
-	fmt.Fprintf(out, ` xlink:href="data:image/png;base64,%s"/>`+"\n", base64.StdEncoding.EncodeToString(data))
+	fmt.Fprintf(out, ` xlink:href="data:image/png;base64,%s"/>`+"\n", base64.StdEncoding.EncodeToString(data.Bytes()))
 	return nil
 }
