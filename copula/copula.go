@@ -1,5 +1,5 @@
 // Package copula samples and evaluates copula models. The models themselves come from its subpackages: family
-// (one family over several variables), nest, vine and kendall.
+// (one family over several variables), nest, vine and kendall. A Joint adds the laws of package margin.
 //
 // Work is spread over GOMAXPROCS threads, and no result depends on how many there are.
 package copula

@@ -33,30 +33,10 @@ func prepare[F any](m Model, ask func(block.Law) (F, error)) (f F, err error) {
 	return f, err
 }
 
-// coordinates takes the model's columns from the points, and checks that they lie in the unit cube: on its
-// boundary too if closed.
-func coordinates(m Model, points *Table, closed bool) ([][]float64, error) {
-	names, columns, err := table.Complete(points, m.Variables())
-	if err != nil {
-		return nil, err
-	}
-	for j, column := range columns {
-		for i, u := range column {
-			if u > 0 && u < 1 || closed && (u == 0 || u == 1) {
-				continue
-			}
-			strictly := map[bool]string{false: "strictly "}[closed]
-			return nil, fmt.Errorf("row %d has %s = %v, but a copula takes values %sbetween 0 and 1; ranks puts data on that scale",
-				i+1, names[j], u, strictly)
-		}
-	}
-	return columns, nil
-}
-
 // keep copies a block of results, and refuses one that is not a number.
 func keep(dst []float64, from int, values vec.V, what string) error {
 	for lane := range values.IsNaN().Lanes() {
-		return fmt.Errorf("the %s at row %d cannot be computed: the point is outside the model's support, or too far in its tails",
+		return fmt.Errorf("the %s at row %d cannot be computed: the point is outside the model's support, on its edge or too far in its tails",
 			what, from+lane+1)
 	}
 	copy(dst[from:], values.Slice())
@@ -69,12 +49,21 @@ func LogPDF(ctx context.Context, m Model, points *Table) (Values, error) {
 	if err != nil {
 		return Values{}, err
 	}
-	columns, err := coordinates(m, points, false)
+	if err := needContinuous(m, "density"); err != nil {
+		return Values{}, err
+	}
+	in, err := readPoints(m, points, false)
 	if err != nil {
 		return Values{}, err
 	}
+	if j := slices.IndexFunc(in.margins, func(law block.Margin) bool { return law.LogPDF == nil }); j >= 0 {
+		return Values{}, fmt.Errorf("the margin of %s has only a quantile function, so the model has no density; sample, cdf and risk work", in.names[j])
+	}
 	result := Values{make([]float64, points.Rows()), density.Approximation}
-	return result, block.Each(ctx, columns, func(from int, u []vec.Unit) error {
+	return result, in.each(ctx, func(from int, u []vec.Unit, x []vec.V) error {
+		if in.margins != nil {
+			return keep(result.Values, from, jointLogPDF(density, in.margins, u, x), "density")
+		}
 		return keep(result.Values, from, density.LogPDF(u), "density")
 	})
 }
@@ -84,17 +73,20 @@ func LogPDF(ctx context.Context, m Model, points *Table) (Values, error) {
 func CDF(ctx context.Context, m Model, points *Table) (Values, error) {
 	cdf, err := prepare(m, func(law block.Law) (block.CDF, error) { return law.CDF(ctx) })
 	if errors.Is(err, block.ErrNoFormula) {
-		cdf, err = simulatedCDF(ctx, m)
+		cdf, err = simulatedCDF(ctx, bare(m))
 	}
 	if err != nil {
 		return Values{}, err
 	}
-	columns, err := coordinates(m, points, true)
+	in, err := readPoints(m, points, true)
 	if err != nil {
 		return Values{}, err
 	}
 	values, errs := make([]float64, points.Rows()), make([]float64, points.Rows()+1)
-	err = block.Each(ctx, columns, func(from int, u []vec.Unit) error {
+	err = in.each(ctx, func(from int, u []vec.Unit, _ []vec.V) error {
+		for j := range in.margins { // a far score becomes exactly 0 or 1
+			u[j].SetPQ(u[j].P().Copy(), u[j].Q().Copy())
+		}
 		// With a coordinate at 0, or all but one at 1, every copula is the least coordinate.
 		value, belowOne := u[0].P().Const(1), u[0].P().Const(0)
 		for _, x := range u {
@@ -126,13 +118,13 @@ func Rosenblatt(ctx context.Context, m Model, points *Table, order ...string) (*
 	return transform(ctx, m, points, order, false)
 }
 
-// InverseRosenblatt undoes Rosenblatt for the same order.
+// InverseRosenblatt undoes Rosenblatt for the same order. Unlike that, it allows discrete margins.
 func InverseRosenblatt(ctx context.Context, m Model, points *Table, order ...string) (*Table, error) {
 	return transform(ctx, m, points, order, true)
 }
 
 // ErrNoRosenblatt is the error of models that have no Rosenblatt transform.
-var ErrNoRosenblatt = errors.New("this model has no Rosenblatt transform in closed form; flat copulas and vines have one")
+var ErrNoRosenblatt = errors.New("this model has no Rosenblatt transform in closed form; flat copulas, nests and vines have one")
 
 func transform(ctx context.Context, m Model, points *Table, orderNames []string, inverse bool) (*Table, error) {
 	names := m.Variables()
@@ -147,23 +139,36 @@ func transform(ctx context.Context, m Model, points *Table, orderNames []string,
 	if err != nil {
 		return nil, err
 	}
-	columns, err := coordinates(m, points, false)
+	apply, from, margins := t.Forward, m, []block.Margin(nil)
+	if inverse {
+		apply, from = t.Inverse, bare(m)
+		margins, err = marginsOf(m)
+	} else {
+		err = needContinuous(m, "Rosenblatt transform")
+	}
 	if err != nil {
 		return nil, err
 	}
-	apply := t.Forward
-	if inverse {
-		apply = t.Inverse
+	in, err := readPoints(from, points, false)
+	if err != nil {
+		return nil, err
 	}
-	result := make([][]float64, len(names))
-	for j := range result {
-		result[j] = make([]float64, points.Rows())
-	}
-	err = block.Each(ctx, columns, func(from int, u []vec.Unit) error {
+	result := in.room()
+	err = in.each(ctx, func(from int, u []vec.Unit, x []vec.V) error {
+		for j := range x {
+			for lane := range interior(u[j]).Not().Lanes() {
+				return fmt.Errorf("row %d has %s = %v, which is outside the range of its margin or on its very edge; leave the row out",
+					from+lane+1, names[j], x[j].Slice()[lane])
+			}
+		}
 		out := u[0].Space().Units(len(u))
 		apply(out, u)
 		for j := range out {
-			if err := keep(result[j], from, out[j].P(), "transform"); err != nil {
+			values := out[j].P()
+			if margins != nil {
+				values = margins[j].Quantile(out[j])
+			}
+			if err := keep(result[j], from, values, "transform"); err != nil {
 				return err
 			}
 		}

@@ -2,8 +2,10 @@ package copula
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/table"
@@ -19,17 +21,26 @@ type Options struct {
 	Epsilon    float64
 	Tries      int
 	Oversample float64
+	// Given makes the rows follow the model's law given these conditions. That is exact wherever the model has a
+	// Rosenblatt transform that starts with their variables, and otherwise by Markov chains.
+	Given []Condition
+	// Quasi makes the rows from scrambled low-discrepancy points. Each has the model's law, but they are not independent.
+	Quasi bool
 }
 
 // A Sample is rows of a model that are made on demand. They are a function of the model, the options and the
 // row number, so any range of them can be made alone, and a shorter sample is the start of a longer one.
 // The exceptions are the methods that need the whole sample at once, which NewSample runs to the end.
 type Sample struct {
-	names   []string
-	rows    int64
-	seed    uint64
-	sampler block.Sampler
-	whole   [][]float64
+	names      []string
+	rows       int64
+	seed       uint64
+	sampler    block.Sampler
+	whole      [][]float64
+	margins    []block.Margin // nil for a copula
+	held       []*Condition   // by variable, or nil
+	replicates int
+	floor      float64 // see condition.Sampler
 }
 
 // maxRows keeps row numbers exact as float64.
@@ -42,10 +53,10 @@ func NewSample(ctx context.Context, m Model, n int64, options Options) (*Sample,
 	}
 	s := &Sample{names: m.Variables(), rows: n, seed: options.Seed}
 	var err error
-	s.sampler, err = prepare(m, func(law block.Law) (block.Sampler, error) {
-		return law.Sampler(ctx, block.Request{
-			Method: options.Method, Epsilon: options.Epsilon, Tries: options.Tries, Oversample: options.Oversample})
-	})
+	if s.margins, err = marginsOf(m); err != nil {
+		return nil, err
+	}
+	s.sampler, err = prepare(m, func(law block.Law) (block.Sampler, error) { return s.choose(ctx, law, options) })
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +93,27 @@ func (s *Sample) Method() string { return s.sampler.Method }
 // Approximation is empty if the method is exact, and otherwise says in what it is not.
 func (s *Sample) Approximation() string { return s.sampler.Approximation }
 
+// Replicates is 0 for independent rows. For quasi-random ones it is the number of independent scramblings, and row i
+// belongs to scrambling i mod Replicates.
+func (s *Sample) Replicates() int { return s.replicates }
+
+// EffectiveRows estimates how many independent rows would give means as precise. It is Len unless the rows come from
+// Markov chains.
+func (s *Sample) EffectiveRows() float64 {
+	return float64(s.rows) / math.FMA(float64(s.rows), s.floor, 1)
+}
+
+// WithMargins is a sample of the copula of j, such as one of a level set, on the scale of j's margins.
+func (s *Sample) WithMargins(j *Joint) (*Sample, error) {
+	if s.margins != nil || s.held != nil || !slices.Equal(s.names, j.Variables()) {
+		return nil, errors.New("margins go on a sample of the same variables that has neither margins nor conditions")
+	}
+	scaled := *s
+	var err error
+	scaled.margins, err = marginsOf(j)
+	return &scaled, err
+}
+
 // Table makes all the rows.
 func (s *Sample) Table(ctx context.Context) (*Table, error) { return table.Collect(ctx, s) }
 
@@ -91,35 +123,67 @@ func (s *Sample) Fill(ctx context.Context, from int64, dst [][]float64) error {
 	if len(dst) != len(s.names) || from < 0 || from > s.rows-int64(len(dst[0])) {
 		return fmt.Errorf("the rows or columns asked for lie outside a sample of %d by %d", s.rows, len(s.names))
 	}
-	if s.whole != nil {
-		for j := range dst {
-			copy(dst[j], s.whole[j][from:])
-		}
-		return nil
-	}
 	return block.Run(ctx, func(space *vec.Space) error {
 		for done := 0; done < len(dst[0]); {
 			space.Poll()
 			row := from + int64(done)
 			skip := int(row % vec.Block)
 			mark := space.Mark()
-			out := space.Units(len(dst))
-			s.sampler.Draw(space.Stream(s.seed, uint64(row/vec.Block)), out)
-			for j, u := range out {
-				p := u.P()
-				if !p.Above(0).And(p.Below(1)).All() {
-					if p.IsNaN().Any() {
-						return fmt.Errorf("sampling %q failed near row %d: the parameters are too extreme for the method %q",
-							s.names[j], row+1, s.Method())
-					}
-					// A draw within 6e-17 of 1 is rounded down, not to the nearest number, and so stays inside.
-					p = p.AtLeast(math.SmallestNonzeroFloat64).AtMost(1 - 0x1p-53)
+			for j, u := range s.draw(space, row-int64(skip)) {
+				inner := space.Mark()
+				x, err := s.values(j, u)
+				if err != nil {
+					return fmt.Errorf("sampling %q failed near row %d: %w", s.names[j], row+1, err)
 				}
-				copy(dst[j][done:], p.Slice()[skip:])
+				copy(dst[j][done:], x.Slice()[skip:])
+				space.Release(inner)
 			}
 			space.Release(mark)
 			done += vec.Block - skip
 		}
 		return nil
 	})
+}
+
+// draw makes the block that starts at a row, on the copula's scale.
+func (s *Sample) draw(space *vec.Space, row int64) []vec.Unit {
+	if s.whole == nil {
+		out := space.Units(len(s.names))
+		s.sampler.Draw(space.Stream(s.seed, uint64(row/vec.Block)), out)
+		return out
+	}
+	out := space.UnitList(len(s.names))
+	for j, column := range s.whole {
+		out[j] = space.UnitFrom(column[row:min(row+vec.Block, s.rows)])
+	}
+	return out
+}
+
+// values gives a variable's block as the user sees it.
+func (s *Sample) values(j int, u vec.Unit) (x vec.V, err error) {
+	var held *Condition
+	if s.held != nil {
+		held = s.held[j]
+	}
+	switch {
+	case held != nil && held.Min == held.Max:
+		return u.Space().Const(u.Len(), held.Min), nil
+	case s.margins != nil:
+		if x = s.margins[j].Quantile(u); !x.Abs().Below(math.Inf(1)).All() && !u.P().IsNaN().Any() {
+			return x, errors.New("its margin gave a value that is not finite; the tail is too heavy for floating point")
+		}
+	default:
+		if x = u.P(); x.Above(0).And(x.Below(1)).All() && held == nil {
+			return x, nil
+		}
+		// A draw within 6e-17 of 1 is rounded down, not to the nearest number, and so stays inside.
+		x = x.AtLeast(math.SmallestNonzeroFloat64).AtMost(1 - 0x1p-53)
+	}
+	if x.IsNaN().Any() {
+		return x, fmt.Errorf("the parameters are too extreme for the method %q", s.Method())
+	}
+	if held != nil { // against rounding
+		x = x.AtLeast(held.Min).AtMost(held.Max)
+	}
+	return x, nil
 }

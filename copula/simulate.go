@@ -15,7 +15,7 @@ import (
 func simulate(ctx context.Context, m Model, wanted int) (columns [][]float64, rows int, err error) {
 	const seed, cells = 0x5EED, 20_000_000
 	rows = max(2_000, min(wanted, cells/len(m.Variables())))
-	sample, err := Draw(ctx, m, rows, Options{Seed: seed})
+	sample, err := Draw(ctx, bare(m), rows, Options{Seed: seed})
 	if err != nil {
 		return nil, 0, err
 	}

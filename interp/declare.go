@@ -28,7 +28,7 @@ func (r *run) declare(d *dsl.Declaration) Value {
 	default:
 		m = r.flat(r.branch(d.Head, d.Members, &roster{}))
 	}
-	return &Model{strings.Clone(d.Name.Name), m}
+	return &Model{Name: strings.Clone(d.Name.Name), Copula: m}
 }
 
 func (r *run) family(expr dsl.Expr) family.Family {
@@ -51,7 +51,7 @@ func (r *run) existing(d *dsl.Declaration) copula.Model {
 	if !ok {
 		fail(d.Head.Where(), "%s is not yet a model\nthe declaration is written as: %s", Describe(v), keywords[d.Kind].Signature)
 	}
-	if keyword := keywordOf(m.AsModel().Copula); keyword != d.Kind {
+	if keyword := keywordOf(m.AsModel().Whole()); keyword != d.Kind {
 		fail(d.Head.Where(), "this is %s\ndeclare it with %s, or with a plain %s = …", Describe(m.AsModel()), keyword, d.Name.Name)
 	}
 	return m.AsModel().Copula
@@ -97,6 +97,9 @@ func (v *roster) add(at dsl.Span, name string) string {
 func (r *run) used(use *dsl.Use) (m copula.Model, names []string) {
 	v := r.eval(use.Value)
 	if modeler, ok := v.(Modeler); ok {
+		if modeler.AsModel().Joint != nil {
+			fail(use.Value.Where(), "a model with margins cannot be part of another\nwrite use %s.copula, and put margins on the whole", use.Value.Where().Text())
+		}
 		return modeler.AsModel().Copula, nil
 	}
 	names, err := AsStrings(v)

@@ -27,7 +27,10 @@ var keywords = map[string]*Function{
 	"kendall": {Signature: "kendall name = family { variables and clusters }",
 		Help:    "Declares a hierarchical Kendall copula of any depth. Its clusters may be of any families and strengths.",
 		Example: "kendall sectors = gaussian(tau = 0.5) {\n    clayton(tau = 0.7) { a, b }\n    joe(tau = 0.3) { c, d }\n    e\n}"},
-	"joint": {Signature: "joint name = model { variable ~ margin }", Help: "Puts margins on a model."},
+	"joint": {Signature: "joint name = model { variable ~ margin }",
+		Help: "Puts margins on a model, or on a family over the variables listed. Several variables may share one margin, and " +
+			"help(\"margins\") lists them. Samples, points and given values are then on the scale of the margins.",
+		Example: "joint losses = gumbel(tau = 0.5) {\n    x    ~ lognormal(mu = 10, sigma = 1.2)\n    y, z ~ gamma(shape = 2, scale = 5000)\n}"},
 	"use": {Signature: "use value", Example: "copula c = frank(tau = 0.3) { use [\"a\", \"b\"] }",
 		Help: "Between the braces of a model, brings in a declared model, or a list of names such as columns(data)."},
 	"assert": {Signature: `assert condition, "message"`, Example: `assert 1 + 1 == 2, "arithmetic works"`,

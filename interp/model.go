@@ -8,13 +8,24 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/copula/margin"
 )
 
-// Model is a copula over named variables.
+// Model is a copula over named variables, with or without margins.
 type Model struct {
 	// Name is what it was declared as, and what its source declares. It is empty for a model that a function made.
 	Name   string
 	Copula copula.Model
+	// Joint is that copula with its margins, or nil.
+	Joint *copula.Joint
+}
+
+// Whole is the Joint if there is one, and otherwise the Copula.
+func (m *Model) Whole() copula.Model {
+	if m.Joint != nil {
+		return m.Joint
+	}
+	return m.Copula
 }
 
 // A Modeler can be used wherever a model can, as a fit can.
@@ -27,26 +38,27 @@ type Modeler interface {
 func (m *Model) AsModel() *Model { return m }
 
 // Named is the same model under another name.
-func (m *Model) Named(name string) *Model { return &Model{name, m.Copula} }
+func (m *Model) Named(name string) *Model { return &Model{name, m.Copula, m.Joint} }
 
 // Kind implements Value.
 func (m *Model) Kind() string {
-	if keyword := keywordOf(m.Copula); keyword != "kendall" {
-		return keyword
+	keyword := keywordOf(m.Whole())
+	if keyword == "kendall" || keyword == "joint" {
+		return keyword + " model"
 	}
-	return "kendall model"
+	return keyword
 }
 
-// String is the model's source, cut short if it is very long.
+// String is the model's source, cut short if it is very long, and without the values of empirical margins.
 func (m *Model) String() string {
-	text := m.Source()
+	text := m.source(Margin.String)
 	if len(text) <= shownBytes {
 		return text
 	}
 	return fmt.Sprintf("%s\n# … %d more lines; source() and write() give them all", clip(text, shownBytes/20), strings.Count(text[shownBytes/20:], "\n"))
 }
 
-// Fields lists variables and, for one family over them, family and that family's parameters.
+// Fields lists variables, for a joint model copula and margins, and for one family that family and its parameters.
 func (m *Model) Fields() []string { return m.record().Names }
 
 // Field implements Fielder.
@@ -57,6 +69,10 @@ func (m *Model) Field(ctx context.Context, name string) (Value, error) {
 func (m *Model) record() Record {
 	variables := m.Copula.Variables()
 	r := Record{[]string{"variables"}, []Value{Strings(variables)}}
+	if m.Joint != nil {
+		margins := listOf(m.Joint.Margins(), func(own margin.Margin) Value { return Margin{own} })
+		r.Names, r.Values = append(r.Names, "copula", "margins"), append(r.Values, &Model{Copula: m.Copula}, Record{variables, margins})
+	}
 	if flat, ok := m.Copula.(*family.Model); ok {
 		f := Family{flat.Family()}
 		own := f.record()
@@ -74,7 +90,7 @@ func (m *Model) record() Record {
 func (m *Model) Plain(context.Context) (Value, error) {
 	return Record{
 		[]string{"kind", "variables", "source"},
-		[]Value{String(keywordOf(m.Copula)), Strings(m.Copula.Variables()), String(m.Source())},
+		[]Value{String(keywordOf(m.Whole())), Strings(m.Copula.Variables()), String(m.Source())},
 	}, nil
 }
 

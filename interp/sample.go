@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -15,6 +16,8 @@ type Sample struct {
 	Method string // the algorithm that makes the rows
 	Exact  bool   // whether that algorithm has exactly the model's law
 	Seed   uint64
+	// Effective is how many independent rows would give means as precise, or 0 for as many as there are.
+	Effective float64
 
 	mu   sync.Mutex
 	held *table.Table
@@ -28,9 +31,14 @@ func (s *Sample) String() string {
 	if s.Exact {
 		accuracy = "exact"
 	}
+	if effective := s.effective(); effective < float64(s.Source.Len()) {
+		accuracy += fmt.Sprintf(", effective size %.0f", effective)
+	}
 	return fmt.Sprintf("sample of %s, %s (method %s, %s)",
 		countRows(s.Source.Len()), table.Count(len(s.Source.Names()), "variable"), s.Method, accuracy)
 }
+
+func (s *Sample) effective() float64 { return cmp.Or(s.Effective, float64(s.Source.Len())) }
 
 // Table makes all the rows, once, and fails if they are more than memory is allowed to hold.
 func (s *Sample) Table(ctx context.Context) (*table.Table, error) {
@@ -53,7 +61,7 @@ func (s *Sample) Rows() table.Source {
 	return s.Source
 }
 
-// Fields lists the columns. The fields method, exact and seed are there too, unless a column hides them.
+// Fields lists the columns. The fields method, exact, seed and ess are there too, unless a column hides them.
 func (s *Sample) Fields() []string { return s.Source.Names() }
 
 // Field implements Fielder.
@@ -66,7 +74,7 @@ func (s *Sample) Field(ctx context.Context, name string) (Value, error) {
 }
 
 func (s *Sample) attributes() Record {
-	return Record{[]string{"method", "exact", "seed"}, []Value{String(s.Method), Bool(s.Exact), Number(s.Seed)}}
+	return Record{[]string{"method", "exact", "seed", "ess"}, []Value{String(s.Method), Bool(s.Exact), Number(s.Seed), Number(s.effective())}}
 }
 
 // Plain implements Plainer.

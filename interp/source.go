@@ -18,6 +18,8 @@ import (
 
 func keywordOf(m copula.Model) string {
 	switch m.(type) {
+	case *copula.Joint:
+		return "joint"
 	case *nest.Model:
 		return "nest"
 	case *kendall.Model:
@@ -29,11 +31,18 @@ func keywordOf(m copula.Model) string {
 }
 
 // Source is a script that declares the model again, bit for bit: under its Name, or else as model. Nests and vines
-// that are clusters of a Kendall model are declared first, under that name with _1, _2 and so on.
-func (m *Model) Source() string {
+// that are clusters of a Kendall model are declared first, under that name with _1, _2 and so on. The copula of a
+// joint model comes first too, under that name with _copula.
+func (m *Model) Source() string { return m.source(Margin.Source) }
+
+func (m *Model) source(marginText func(Margin) string) string {
 	name := cmp.Or(m.Name, "model")
 	w := &sourceWriter{stem: name}
-	w.declare(name, m.Copula)
+	if m.Joint != nil {
+		w.declareJoint(name, m.Joint, marginText)
+	} else {
+		w.declare(name, m.Copula)
+	}
 	return strings.Join(w.declarations, "\n")
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sklar-lang/sklar/copula/margin"
 	"github.com/sklar-lang/sklar/internal/summary"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/interp"
@@ -30,7 +31,8 @@ func init() {
 			Signature: "quantile(x, p)", Topic: "data",
 			Help: `Gives the quantiles of a column or a list at a level p from 0 to 1, or at a list of levels. They interpolate
 between neighbouring values, as R and NumPy do by default. Of a table or a sample it gives a record for one level, and
-a table for a list of them. A sample of any length is read in bounded memory, and its quantiles are exact.`,
+a table for a list of them. A sample of any length is read in bounded memory, and its quantiles are exact.
+Of a margin it gives the least x with P(X <= x) >= p.`,
 			Example: "quantile([1, 2, 3, 10], [0.5, 0.9])",
 			Run:     quantile,
 		}, &interp.Function{
@@ -175,6 +177,9 @@ func perColumn(c *interp.Call, least int64, levels []float64, pick func(summary.
 }
 
 func quantile(c *interp.Call) (interp.Value, error) {
+	if isMargin(c.Value("x"), true) {
+		return evaluateMargin(c, "x", "p", margin.Margin.Quantile)
+	}
 	levels := c.Numbers("p")
 	if _, single := c.Value("p").(interp.Number); single {
 		return perColumn(c, 1, levels, func(s summary.Column) float64 { return s.Values[0] })

@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
@@ -77,6 +78,9 @@ func (m rankCorrelation) run(c *interp.Call) (interp.Value, error) {
 			return nil, c.Wrap("x", err)
 		}
 		noteApproximation(c, m.name, matrix.Note)
+		if j := asJoint(x); j != nil && slices.ContainsFunc(j.Joint.Margins(), isDiscrete) {
+			c.Notef("%s is that of the copula; the ties of discrete margins change it, as %[1]s(sample(…)) shows", m.name)
+		}
 		return interp.Matrix{Matrix: matrix}, nil
 	}
 	return nil, c.Errorf("x", "%s has no %s\ngive a family, a model, a table or two columns", interp.Describe(x), m.name)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/copula/margin"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/internal/vec"
 	"github.com/sklar-lang/sklar/interp"
@@ -15,9 +16,9 @@ const topicEvaluation = "evaluation"
 func init() {
 	register(
 		atPoints("cdf", `Gives the distribution function of a model. Where the model has no formula for it the value is
-approximate, and a note gives the method and its error.`, copula.CDF),
-		atPoints("logpdf", "Gives the logarithm of the density of a model, which stays finite where the density overflows.", copula.LogPDF),
-		atPoints("pdf", "Gives the density of a model.", pdf),
+approximate, and a note gives the method and its error.`, copula.CDF, margin.Margin.CDF),
+		atPoints("logpdf", "Gives the logarithm of the density of a model, which stays finite where the density overflows.", copula.LogPDF, margin.Margin.LogPDF),
+		atPoints("pdf", "Gives the density of a model. A joint model with a discrete margin has none; such a margin alone gives P(X = x).", pdf, marginPDF),
 		conditional("h1", "P(U2 <= u2 | U1 = u1)", family.Family.H1),
 		conditional("h2", "P(U1 <= u1 | U2 = u2)", family.Family.H2),
 		conditional("hinv1", "the x for which h1 at [u1, x] is u2", family.Family.HInv1),
@@ -34,17 +35,21 @@ func pdf(ctx context.Context, m copula.Model, at *copula.Table) (copula.Values, 
 	return density, err
 }
 
-func atPoints(name, help string, evaluate func(context.Context, copula.Model, *copula.Table) (copula.Values, error)) *interp.Function {
+func atPoints(name, help string, evaluate func(context.Context, copula.Model, *copula.Table) (copula.Values, error),
+	ofMargin marginFormula) *interp.Function {
 	return &interp.Function{
 		Signature: name + "(model, point)", Topic: topicEvaluation,
-		Help:    help + "\n\n" + pointHelp,
+		Help:    help + "\n\n" + pointHelp + "\nA margin takes a number, a list or a column.",
 		Example: name + "(clayton(theta = 2), [0.3, 0.7])",
 		Run: func(c *interp.Call) (interp.Value, error) {
+			if _, single := c.Value("point").(interp.Number); isMargin(c.Value("model"), single) {
+				return evaluateMargin(c, "model", "point", ofMargin)
+			}
 			p, err := readPoints(c, "model")
 			if err != nil {
 				return nil, err
 			}
-			result, err := evaluate(c.Context(), p.model.Copula, p.Table)
+			result, err := evaluate(c.Context(), p.model.Whole(), p.Table)
 			if err != nil {
 				return nil, err
 			}
@@ -96,7 +101,7 @@ func transform(name, help string, apply func(context.Context, copula.Model, *cop
 			if c.Has("order") {
 				order = c.Strings("order")
 			}
-			moved, err := apply(c.Context(), p.model.Copula, p.Table, order...)
+			moved, err := apply(c.Context(), p.model.Whole(), p.Table, order...)
 			if err != nil {
 				return nil, err
 			}

@@ -15,6 +15,7 @@ func init() {
 		if instance, ok := instanceOf(info, nil); ok {
 			f.Example = fmt.Sprintf("copula pair = %v { x, y }\ntau(pair)", instance)
 		}
+		alsoMargin(info.Name, f)
 		register(f)
 	}
 }

@@ -9,11 +9,14 @@ func init() {
 	register(&interp.Function{
 		Signature: "source(model)", Topic: "output",
 		Help: `Gives a script that declares a model or a fit again, bit for bit. It has the name under which the model was
-declared, or else the name model. For a family it gives an expression. write(m, "m.sklar") saves the same text, for include.`,
+declared, or else the name model. For a family or a margin it gives an expression. write(m, "m.sklar") saves the same text, for include.`,
 		Example: "copula pair = clayton(tau = 0.7) { x, y }\nprint(source(pair))",
 		Run: func(c *interp.Call) (interp.Value, error) {
 			if f, bare := c.Value("model").(interp.Family); bare {
 				return interp.String(f.Source()), nil
+			}
+			if m, ok := c.Value("model").(interp.Marginer); ok {
+				return interp.String(m.AsMargin().Source()), nil
 			}
 			return interp.String(c.Model("model").Source()), nil
 		},
@@ -23,13 +26,16 @@ declared, or else the name model. For a family it gives an expression. write(m, 
 		accepts: func(v interp.Value) bool {
 			_, isFamily := v.(interp.Family)
 			_, isModel := v.(interp.Modeler)
-			return isFamily || isModel
+			_, isMargin := v.(interp.Marginer)
+			return isFamily || isModel || isMargin
 		},
 		fallback: true,
 		write: func(c *interp.Call, v interp.Value, path string) error {
 			var text string
 			if f, bare := v.(interp.Family); bare {
 				text = "family model = " + f.Source()
+			} else if m, ok := v.(interp.Marginer); ok {
+				text = "model = " + m.AsMargin().Source()
 			} else {
 				text = v.(interp.Modeler).AsModel().Source()
 			}

@@ -26,7 +26,8 @@ const (
 )
 
 const pointHelp = `A point is a list in the model's order, or a record. A table, whose columns are matched by name, or a
-list of points gives one result a row. A bare family is as wide as the point.`
+list of points gives one result a row. A bare family is as wide as the point, and the points of a joint model are on
+the scale of its margins.`
 
 // readPoints reads the argument point, and the model in the named argument.
 func readPoints(c *interp.Call, model string) (p points, err error) {

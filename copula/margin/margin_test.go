@@ -1,0 +1,203 @@
+package margin_test
+
+import (
+	"encoding/csv"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/sklar-lang/sklar/copula/margin"
+	"github.com/sklar-lang/sklar/internal/lawtest"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// build takes the parameters in order. Those left out, or NaN, are free.
+func build(t testing.TB, name string, values ...float64) margin.Margin {
+	arguments := map[string]float64{}
+	for i, p := range lawtest.Must(margin.New(name, nil))(t).Parameters()[:len(values)] {
+		if !math.IsNaN(values[i]) {
+			arguments[p.Name] = values[i]
+		}
+	}
+	return lawtest.Must(margin.New(name, arguments))(t)
+}
+
+func draw(t testing.TB, m margin.Margin, n int, seed uint64) (x []float64) {
+	law, space := lawtest.Must(m.Law())(t), new(vec.Space)
+	for b := uint64(0); len(x) < n; b++ {
+		x = append(x, law.Quantile(space.Stream(seed, b).Unit(min(vec.Block, n-len(x)))).Slice()...)
+		space.Release(vec.Mark{})
+	}
+	return x
+}
+
+func TestAgainstMultiplePrecision(t *testing.T) {
+	rows := lawtest.Must(csv.NewReader(strings.NewReader(string(lawtest.Must(os.ReadFile("testdata/reference.csv"))(t)))).ReadAll())(t)
+	numbers := func(text string) (x []float64) {
+		for _, field := range strings.Fields(text) {
+			x = append(x, lawtest.Must(strconv.ParseFloat(field, 64))(t))
+		}
+		return x
+	}
+	worst := map[string]float64{}
+	for _, row := range rows[1:] {
+		m, want := build(t, row[0], numbers(row[1])...), numbers(strings.Join(row[2:], " "))
+		law, space := lawtest.Must(m.Law())(t), new(vec.Space)
+		check := func(what string, got vec.V, wanted, scale float64) {
+			miss := math.Abs(got.Slice()[0]-wanted) / scale
+			if worst[what] = max(worst[what], miss); !(miss < 2e-11) {
+				t.Errorf("%v at %v: %s is %v, want %v", m, want[0], what, got.Slice()[0], wanted)
+			}
+		}
+		x, u := space.From(want[:1]), space.Unit()
+		law.CDF(u, x)
+		check("p", u.P(), want[1], want[1])
+		check("q", u.Q(), want[2], want[2])
+		check("logpdf", law.LogPDF(x), want[3], max(1, math.Abs(want[3])))
+		u.SetPQ(space.From(want[1:2]), space.From(want[2:3]))
+		check("quantile", law.Quantile(u), want[0], max(1e-300, math.Abs(want[0])))
+	}
+	if t.Log(len(rows)-1, "points, worst errors", worst); len(rows) < 100 {
+		t.Error("the reference is short")
+	}
+}
+
+var examples = []struct {
+	name      string
+	values    []float64
+	low, high float64
+}{
+	{"normal", []float64{1, 2}, -inf, inf}, {"lognormal", []float64{10, 1.2}, 0, inf}, {"t", []float64{4, 1, 2}, -inf, inf},
+	{"gamma", []float64{2, 5000}, 0, inf}, {"exponential", []float64{3}, 0, inf}, {"weibull", []float64{0.7, 3}, 0, inf},
+	{"beta", []float64{2, 5}, 0, 1}, {"uniform", []float64{-3, 2}, -3, 2}, {"triangular", []float64{0, 1, 4}, 0, 4},
+	{"pareto", []float64{2.5, 10}, 10, inf}, {"gpd", []float64{0.3, 2}, 0, inf}, {"gpd", []float64{-0.25, 2}, 0, 8},
+	{"gev", []float64{1, 2, 0.25}, -7, inf}, {"gev", []float64{1, 2, -0.25}, -inf, 9}, {"poisson", []float64{3.5}, 0, inf},
+	{"negative_binomial", []float64{2.5, 0.1}, 0, inf}, {"binomial", []float64{20, 0.3}, 0, 20},
+}
+
+var inf = math.Inf(1)
+
+func TestEndsOfTheRange(t *testing.T) {
+	for _, e := range examples {
+		m := build(t, e.name, e.values...)
+		if got := lawtest.Must(m.Quantile(t.Context(), []float64{0, 1}))(t); got[0] != e.low || got[1] != e.high {
+			t.Errorf("%v runs over %v", m, got)
+		}
+		beyond := []float64{-inf, e.low - 1, e.high + 1, inf}
+		if got := lawtest.Must(m.CDF(t.Context(), beyond))(t); !slices.Equal(got, []float64{0, 0, 1, 1}) {
+			t.Errorf("%v has the cdf %v beyond its range", m, got)
+		}
+		if got := lawtest.Must(m.LogPDF(t.Context(), beyond))(t); slices.Max(got) != -inf {
+			t.Errorf("%v has the log density %v beyond its range", m, got)
+		}
+	}
+}
+
+// The quantile comes from tables and the cdf from series, so each checks the other.
+func TestQuantileInvertsCDF(t *testing.T) {
+	levels := slices.Concat(new(vec.Space).Stream(1, 0).Uniform(200).Slice(), []float64{1e-9, 1 - 1e-9})
+	margins := []margin.Margin{lawtest.Must(margin.Empirical([]float64{5, 1, 2, 2, 9, 7, 3}))(t), build(t, "poisson", 1e6),
+		build(t, "gamma", 1e7, 1), build(t, "beta", 0.05, 3000), build(t, "negative_binomial", 0.05, 1e-3), build(t, "binomial", 1, 0.5)}
+	for _, e := range examples {
+		margins = append(margins, build(t, e.name, e.values...))
+	}
+	for _, m := range margins {
+		x := lawtest.Must(m.Quantile(t.Context(), levels))(t)
+		p := lawtest.Must(m.CDF(t.Context(), x))(t)
+		again, mass := lawtest.Must(m.Quantile(t.Context(), p))(t), lawtest.Must(m.LogPDF(t.Context(), x))(t)
+		for i, level := range levels {
+			ok := math.Abs(p[i]-level) < 1e-10
+			if lawtest.Must(m.Law())(t).Discrete {
+				ok = p[i] >= level && p[i]-math.Exp(mass[i]) < level && again[i] == x[i]
+			}
+			if !ok {
+				t.Errorf("%v: the quantile of %v is %v, with cdf %v and then quantile %v", m, level, x[i], p[i], again[i])
+				break
+			}
+		}
+	}
+}
+
+func TestFitRecoversParameters(t *testing.T) {
+	for _, e := range examples {
+		truth, template := build(t, e.name, e.values...), build(t, e.name)
+		if e.name == "binomial" {
+			template = build(t, e.name, e.values[0])
+		}
+		data := draw(t, truth, 2000, 3)
+		f := lawtest.Must(template.Fit(t.Context(), data))(t)
+		if at := lawtest.Must(truth.Fit(t.Context(), data))(t); f.LogLik < at.LogLik || f.LogLik > at.LogLik+8 || f.Warnings != nil {
+			t.Errorf("%v: log-likelihood %v, but %v at the truth; %v", f.Margin, f.LogLik, at.LogLik, f.Warnings)
+		}
+		for i, got := range f.Estimates {
+			allowed := 3.5 * got.StandardError
+			if e.name == "uniform" || e.name == "triangular" || e.name == "pareto" && got.Name == "scale" {
+				allowed = 0.1
+			}
+			if !(math.Abs(got.Value-e.values[i+len(e.values)-len(f.Estimates)]) < allowed) {
+				t.Errorf("%v: %+v", truth, got)
+			}
+		}
+	}
+}
+
+func TestStandardErrorsCover(t *testing.T) {
+	const samples = 150
+	truth, covered := []float64{2, 5000}, 0
+	m := build(t, "gamma", truth...)
+	for seed := range uint64(samples) {
+		for i, e := range lawtest.Must(build(t, "gamma").Fit(t.Context(), draw(t, m, 300, seed)))(t).Estimates {
+			if math.Abs(e.Value-truth[i]) < 1.96*e.StandardError {
+				covered++
+			}
+		}
+	}
+	if rate := float64(covered) / (2 * samples); rate < 0.91 || rate > 0.99 {
+		t.Errorf("95%% intervals cover %v", rate)
+	}
+}
+
+func TestFitOfANormalIsItsClosedForm(t *testing.T) {
+	got := lawtest.Must(build(t, "normal").Fit(t.Context(), []float64{2, 4, 4, 4, 5, 5, 7, 9}))(t).Estimates
+	if got[0].Value != 5 || got[1].Value != 2 || !lawtest.Relative(got[0].StandardError, 2/math.Sqrt(8), 1e-6) || !lawtest.Relative(got[1].StandardError, 0.5, 1e-6) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestFitNamesTheRowOutsideTheRange(t *testing.T) {
+	for _, name := range []string{"lognormal", "gamma", "exponential", "weibull", "beta", "pareto", "gpd"} {
+		if _, err := build(t, name).Fit(t.Context(), []float64{0.5, 0.2, -3, 0.7, 0.9}); err == nil || !strings.Contains(err.Error(), "row 3") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+	if _, err := build(t, "poisson").Fit(t.Context(), []float64{1, 2, 2.5}); err == nil || !strings.Contains(err.Error(), "row 3") {
+		t.Errorf("poisson: %v", err)
+	}
+}
+
+func TestFromQuantile(t *testing.T) {
+	m := margin.FromQuantile("logistic", vec.Unit.Logit)
+	if got := lawtest.Must(m.CDF(t.Context(), []float64{-1e9, math.Log(3), 1e9}))(t); got[0] != 0 || math.Abs(got[1]-0.75) > 1e-12 || got[2] != 1 {
+		t.Errorf("cdf %v", got)
+	}
+	if _, err := m.LogPDF(t.Context(), []float64{0}); err == nil {
+		t.Error("it has a density")
+	}
+}
+
+func BenchmarkQuantile(b *testing.B) {
+	for _, e := range examples {
+		b.Run(e.name, func(b *testing.B) {
+			law, space := lawtest.Must(build(b, e.name, e.values...).Law())(b), new(vec.Space)
+			law.Quantile(space.Stream(1, 0).Unit(vec.Block))
+			b.ReportAllocs()
+			for i := uint64(0); b.Loop(); i++ {
+				space.Release(vec.Mark{})
+				law.Quantile(space.Stream(1, i).Unit(vec.Block))
+			}
+		})
+	}
+}

@@ -1,0 +1,232 @@
+package condition
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/elliptical"
+	"github.com/sklar-lang/sklar/internal/parallel"
+	"github.com/sklar-lang/sklar/internal/table"
+	"github.com/sklar-lang/sklar/internal/vec"
+)
+
+// A population is the particles of a sequential Monte Carlo sampler (Del Moral, Doucet and Jasra 2006), which carries
+// them from independence to the conditional law. It needs nothing of a model but its density.
+type population struct {
+	walker
+	ctx   context.Context
+	space *vec.Space
+	// columns has the scores and then log c, and founders the first particle from which each descends.
+	columns  [][]float64
+	founders []int
+	seed     uint64
+}
+
+// Beyond these, the method would run for hours.
+const mostUnknown, mostStages = 200, 500
+
+func newChains(ctx context.Context, law block.Law, points, ranges []Given, seed uint64) (Sampler, error) {
+	density, err := law.Density(ctx)
+	if err != nil {
+		return Sampler{}, err
+	}
+	p := &population{ctx: ctx, space: &vec.Space{Context: ctx}, seed: ^seed}
+	p.target, p.stride = target{logPDF: density.LogPDF, points: points, unknown: slices.Clone(ranges)}, 1
+	given := slices.Concat(points, ranges)
+	for j := range law.Dim() {
+		if !slices.ContainsFunc(given, func(g Given) bool { return g.Variable == j }) {
+			p.unknown = append(p.unknown, Given{j, everywhere.Low, everywhere.High})
+		}
+	}
+	if len(p.unknown) > mostUnknown {
+		return Sampler{}, fmt.Errorf("this model has no exact method given these variables, and the general one draws at most %d "+
+			"others, not %d; select_vine(data, given = …) picks a vine that has one", mostUnknown, len(p.unknown))
+	}
+	size := 16384
+	if len(p.unknown) > 16 {
+		size = 8192
+	}
+	if err := p.temper(size); err != nil {
+		return Sampler{}, err
+	}
+	// Two rows from one particle are as far apart as the ends of a chain of twice a row's moves.
+	moves, memory := p.mix(0.05, 400)
+	memory = max(memory, 1/math.Sqrt(float64(size)))
+	floor := memory * math.FMA(memory, p.inbreeding(), 1/float64(size))
+	s := Sampler{p.sampler(p.columns, max(4, (moves+1)/2)), floor}
+	s.Approximation = fmt.Sprintf("approximate: each row is the end of its own Markov chain, started at one of %d particles", size)
+	if memory > 0.2 {
+		s.Approximation += fmt.Sprintf("; the chains mix slowly (correlation %.2f after %d moves), so compare several seeds", memory, moves)
+	}
+	return s, nil
+}
+
+func (p *population) temper(size int) error {
+	p.founders, p.columns = block.NaturalOrder(nil, size), make([][]float64, len(p.unknown)+1)
+	for k := range p.columns {
+		p.columns[k] = make([]float64, size)
+	}
+	p.update(func(s *vec.Stream, state []vec.V) {
+		z := state[:len(p.unknown)]
+		for k := range z {
+			z[k] = s.Normal(vec.Block)
+		}
+		state[len(z)] = p.logDensity(z)
+	})
+	for stage := 0; p.heat < 1; stage++ {
+		if slices.Max(p.columns[len(p.unknown)]) == math.Inf(-1) || stage == mostStages {
+			return errors.New("the model gives these values together no density, or next to none; check them, or give fewer")
+		}
+		p.reweigh()
+		if err := p.adapt(); err != nil {
+			return err
+		}
+		p.mix(0.4, 60)
+	}
+	return p.adapt()
+}
+
+func (p *population) nextSeed() uint64 {
+	p.seed = vec.ChildSeed(p.seed, 0)
+	return p.seed
+}
+
+// update changes each block of particles, in parallel.
+func (p *population) update(f func(s *vec.Stream, state []vec.V)) {
+	seed := p.nextSeed()
+	err := parallel.For(p.ctx, len(p.founders)/vec.Block, func(_, b int) error {
+		return block.Run(p.ctx, func(space *vec.Space) error {
+			state := space.List(len(p.columns))
+			for k, column := range p.columns {
+				state[k] = space.From(column[b*vec.Block:][:vec.Block])
+			}
+			f(space.Stream(seed, uint64(b)), state)
+			for k, column := range p.columns {
+				copy(column[b*vec.Block:], state[k].Slice())
+			}
+			return nil
+		})
+	})
+	if err != nil {
+		parallel.Abort(err)
+	}
+}
+
+// reweigh raises the heat as far as keeps half the particles effective, and resamples them systematically.
+func (p *population) reweigh() {
+	logC := p.columns[len(p.unknown)]
+	top := slices.Max(logC)
+	var weights []float64
+	effective := func(rise float64) float64 {
+		weights = vec.Apply(p.space, logC, func(x vec.V) vec.V { return x.Shift(-top).Scale(rise).Exp() })
+		mean := average(weights)
+		return mean * mean / comoment(weights, weights, 0, 0)
+	}
+	wanted, rise := effective(1e-300)/2, 1-p.heat
+	for effective(rise) < wanted {
+		rise *= 0.85
+	}
+	if rise == 1-p.heat {
+		p.heat = 1
+	} else {
+		p.heat += rise
+	}
+	parents, spacing := make([]int, len(weights)), average(weights)
+	offset, parent, passed := float64(p.nextSeed()>>11|1)*0x1p-53, 0, weights[0]
+	for i := range parents {
+		for passed < (float64(i)+offset)*spacing && parent < len(weights)-1 {
+			parent++
+			passed += weights[parent]
+		}
+		parents[i] = parent
+	}
+	p.founders = gather(p.founders, parents)
+	for k := range p.columns {
+		p.columns[k] = gather(p.columns[k], parents)
+	}
+}
+
+func gather[T any](x []T, places []int) []T {
+	picked := make([]T, len(places))
+	for i, place := range places {
+		picked[i] = x[place]
+	}
+	return picked
+}
+
+// adapt centres the proposals on the particles.
+func (p *population) adapt() error {
+	dim := len(p.unknown)
+	covariance := mat.NewDense(dim, dim, nil)
+	p.mean = make([]float64, dim)
+	for i, x := range p.columns[:dim] {
+		p.space.Poll()
+		p.mean[i] = average(x)
+		for j, y := range p.columns[:i+1] {
+			covariance.Set(i, j, comoment(x, y, p.mean[i], p.mean[j]))
+		}
+	}
+	if p.factor = elliptical.Cholesky(&table.Matrix{Values: covariance}); p.factor == nil {
+		return errors.New("the law given these values is too concentrated for the general method; give less extreme values")
+	}
+	return nil
+}
+
+// mix moves the particles until no score, nor log c, has more than the wanted correlation with where it started.
+func (p *population) mix(wanted float64, mostMoves int) (moves int, memory float64) {
+	start := make([][]float64, len(p.columns))
+	for k := range start {
+		start[k] = slices.Clone(p.columns[k])
+	}
+	for memory = 1; memory > wanted && moves < mostMoves; {
+		batch := max(2, moves/4)
+		var accepted atomic.Int64
+		p.update(func(s *vec.Stream, state []vec.V) { accepted.Add(int64(p.walk(s, state, batch))) })
+		const goodRate = 0.35
+		rate := float64(accepted.Load()) / float64(batch*len(p.founders))
+		p.stride, moves, memory = min(3, p.stride*max(0.5, min(1.5, rate/goodRate))), moves+batch, 0
+		for k, x := range p.columns {
+			y := start[k]
+			meanX, meanY := average(x), average(y)
+			// A log c that is constant up to rounding has nothing to forget.
+			if spread := math.Sqrt(comoment(x, x, meanX, meanX) * comoment(y, y, meanY, meanY)); spread > 1e-18 {
+				memory = max(memory, comoment(x, y, meanX, meanY)/spread)
+			}
+		}
+	}
+	return moves, memory
+}
+
+// inbreeding is the chance that two particles have one founder, which bounds the variance of the population's means
+// had they never moved.
+func (p *population) inbreeding() float64 {
+	sizes, pairs := make([]int, len(p.founders)), 0
+	for _, founder := range p.founders {
+		pairs += 2*sizes[founder] + 1
+		sizes[founder]++
+	}
+	return float64(pairs) / float64(len(sizes)*len(sizes))
+}
+
+// These sums are written out because their bits enter samples, and gonum's depend on the processor.
+
+func average(x []float64) (sum float64) {
+	for _, term := range x {
+		sum += term
+	}
+	return sum / float64(len(x))
+}
+
+func comoment(x, y []float64, meanX, meanY float64) (sum float64) {
+	for i := range x {
+		sum += float64((x[i] - meanX) * (y[i] - meanY))
+	}
+	return sum / float64(len(x))
+}

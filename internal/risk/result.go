@@ -1,0 +1,130 @@
+package risk
+
+import (
+	"math"
+	"slices"
+)
+
+// A Figure is an estimate with its standard error.
+type Figure struct{ Value, Error float64 }
+
+// A Result describes the loss, which is the weighted sum of the columns.
+type Result struct {
+	Mean Figure
+	SD   float64
+	// Means has the mean of each weighted column. They add up to Mean.
+	Means  []Figure
+	Levels []Level
+}
+
+// A Level has the figures of the upper tail of the loss.
+type Level struct {
+	Level float64
+	// TailRows is the rows' worth of probability beyond the level.
+	TailRows float64
+	// VaR is the least loss that at least that share of the rows do not exceed, and ES the mean of the tail beyond.
+	VaR, ES Figure
+	// Contributions has the mean of each weighted column over the tail. They add up to ES.
+	Contributions []Figure
+}
+
+// sums is a Tally in floating point, to which rows can be added with weights.
+type sums struct{ counts, sums, squares []float64 }
+
+func (p *Plan) sumsOf(t Tally) sums {
+	t.grow(max(1, p.Replicates), len(p.Centre))
+	var s sums
+	for _, count := range t.Counts {
+		s.counts = append(s.counts, float64(count))
+	}
+	for _, sum := range t.Sums {
+		s.sums = append(s.sums, sum.value())
+	}
+	for _, sum := range t.Squares {
+		s.squares = append(s.squares, sum.value())
+	}
+	return s
+}
+
+// column gives a column's sum in each replicate.
+func (s sums) column(j int) []float64 { return s.sums[j*len(s.counts):][:len(s.counts)] }
+
+func (s sums) addRow(p *Plan, row []float64) {
+	g := int64(row[0]) % int64(len(s.counts))
+	s.counts[g]++
+	for j, centre := range p.Centre {
+		y := row[1] - centre
+		if j < len(p.Weights) {
+			y = row[2+j]
+		}
+		s.column(j)[g] += y
+		s.squares[j] = math.FMA(y, y, s.squares[j])
+	}
+}
+
+func (s sums) add(weight float64, other sums) {
+	for _, pair := range [][2][]float64{{s.counts, other.counts}, {s.sums, other.sums}, {s.squares, other.squares}} {
+		for i, x := range pair[1] {
+			pair[0][i] = math.FMA(weight, x, pair[0][i])
+		}
+	}
+}
+
+func total(x []float64) (sum float64) {
+	for _, term := range x {
+		sum += term
+	}
+	return sum
+}
+
+// overall gives the figures that need no window, with those of the levels that are settled.
+func (p *Plan) overall(all Tally) *Result {
+	r := &Result{Levels: make([]Level, len(p.Levels))}
+	if p.Figures != nil {
+		copy(r.Levels, p.Figures.Levels)
+	}
+	s, loss := p.sumsOf(all), len(p.Weights)
+	for j, centre := range p.Centre {
+		r.Means = append(r.Means, Figure{centre + total(s.column(j))/float64(p.Total), p.meanError(s, j, 0)})
+	}
+	r.Mean, r.Means, r.SD = r.Means[loss], r.Means[:loss], p.deviation(s, loss, 0)
+	return r
+}
+
+// deviation is the standard deviation, over all rows, of what is a column less edge in the summed rows and 0 elsewhere.
+func (p *Plan) deviation(s sums, j int, edge float64) float64 {
+	n, sum := float64(p.Total), total(s.column(j))
+	excess := math.FMA(-edge, total(s.counts), sum)
+	squares := math.FMA(-edge, sum+excess, s.squares[j])
+	return math.Sqrt(max(0, math.FMA(-excess, excess/n, squares)) / (n - 1))
+}
+
+// meanError is the standard error of the mean of the same.
+func (p *Plan) meanError(s sums, j int, edge float64) float64 {
+	if p.Replicates == 0 {
+		return p.deviation(s, j, edge) / math.Sqrt(float64(p.Total)) * p.widening()
+	}
+	excess := slices.Clone(s.column(j))
+	for g, count := range s.counts {
+		excess[g] = math.FMA(-edge, count, excess[g])
+	}
+	return p.replicateError(excess)
+}
+
+// replicateError is the standard error of a mean over all rows, from its sum in each replicate.
+func (p *Plan) replicateError(sums []float64) float64 {
+	groups := int64(len(sums))
+	mean, squares := total(sums)/float64(p.Total), 0.0
+	for g, sum := range sums {
+		miss := sum/float64((p.Total+groups-1-int64(g))/groups) - mean
+		squares = math.FMA(miss, miss, squares)
+	}
+	return math.Sqrt(squares / float64(groups*(groups-1)))
+}
+
+func (p *Plan) widening() float64 {
+	if p.EffectiveRows == 0 {
+		return 1
+	}
+	return math.Sqrt(float64(p.Total) / p.EffectiveRows)
+}
