@@ -49,15 +49,15 @@ func displaySample(ctx context.Context, s *interp.Sample, text string) (display.
 
 // A drawer is a value that write can save as an image.
 type drawer interface {
-	figure() (*plot.Figure, error)
+	figure() *plot.Figure
 }
 
 // plotValue is a finished figure.
 type plotValue struct{ drawing *plot.Figure }
 
-func (plotValue) Kind() string                    { return "plot" }
-func (p plotValue) String() string                { return p.drawing.Text }
-func (p plotValue) figure() (*plot.Figure, error) { return p.drawing, nil }
+func (plotValue) Kind() string           { return "plot" }
+func (p plotValue) String() string       { return p.drawing.Text }
+func (p plotValue) figure() *plot.Figure { return p.drawing }
 
 func (p plotValue) Display(ctx context.Context, _ string) (display.Bundle, error) {
 	return display.Figure(ctx, p.drawing)
@@ -79,10 +79,7 @@ func init() {
 }
 
 func writeFigure(c *interp.Call, v interp.Value, path string) error {
-	f, err := v.(drawer).figure()
-	if err != nil {
-		return err
-	}
+	f := v.(drawer).figure()
 	extension := strings.ToLower(filepath.Ext(path))
 	if chars := []rune(f.Undrawable()); len(chars) > 0 && extension != ".svg" {
 		c.Warnf("%s shows characters such as %q as empty frames\nsave the plot as .svg, which leaves them to the viewer's fonts",

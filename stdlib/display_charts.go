@@ -254,10 +254,7 @@ func joinPanels(c *interp.Call) (interp.Value, error) {
 		if !ok {
 			return nil, fmt.Errorf("item %d of panels is %s, not a plot\ndraw it first, as with pairs() or structure()", i+1, interp.Describe(v))
 		}
-		var err error
-		if figures[i], err = p.figure(); err != nil {
-			return nil, err
-		}
+		figures[i] = p.figure()
 	}
 	f := plot.Grid(c.Int("columns", 1, mostPanels), figures...)
 	if max(f.Width, f.Height) > 20_000 {

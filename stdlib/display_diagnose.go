@@ -28,12 +28,15 @@ The result has the fields ok, verdict and checks (a table), and write saves its 
 }
 
 // diagnosis is the result of diagnose.
-type diagnosis struct{ report *diagnose.Report }
+type diagnosis struct {
+	report *diagnose.Report
+	panels *plot.Figure
+}
 
-func (diagnosis) Kind() string                    { return "diagnosis" }
-func (d diagnosis) String() string                { return display.DiagnosisText(d.report) }
-func (d diagnosis) figure() (*plot.Figure, error) { return d.report.Figure() }
-func (diagnosis) Fields() []string                { return []string{"ok", "verdict", "checks"} }
+func (diagnosis) Kind() string           { return "diagnosis" }
+func (d diagnosis) String() string       { return display.DiagnosisText(d.report) }
+func (d diagnosis) figure() *plot.Figure { return d.panels }
+func (diagnosis) Fields() []string       { return []string{"ok", "verdict", "checks"} }
 
 func (d diagnosis) Display(ctx context.Context, _ string) (display.Bundle, error) {
 	return display.Diagnosis(ctx, d.report)
@@ -82,5 +85,6 @@ func runDiagnosis(c *interp.Call) (interp.Value, error) {
 	if note != "" {
 		report.Notes = append(report.Notes, note)
 	}
-	return diagnosis{report}, nil
+	panels, err := report.Figure()
+	return diagnosis{report, panels}, err
 }

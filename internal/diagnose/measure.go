@@ -56,7 +56,7 @@ const (
 	highLow
 	skew      // positive if the pair is closer in its upper tail than in its lower
 	lopsided  // non-zero if swapping the pair changes its law
-	heaviness // the dependence of the pair's magnitudes, beyond that of a Gaussian copula
+	heaviness // Mardia's kurtosis of the normal scores, which tells a t copula from a Gaussian one
 
 	// Curves over a grid.
 	concentration
@@ -197,16 +197,23 @@ func (m *measures) addCorners(u, v []float64, size float64, pairs int) {
 // addMoments adds third and fourth cross moments of normal scores. They see the shape of the tails and hardly
 // the strength of dependence, so they keep their power when that strength was fitted to the data.
 func (m *measures) addMoments(x, y []float64) {
-	var xx, yy, xy, xxy, xyy, xxyy float64
+	var xx, yy, xy, xxy, xyy float64
 	for i, a := range x {
 		b := y[i]
 		ab := a * b
-		xx, yy, xy, xxy, xyy, xxyy = xx+a*a, yy+b*b, xy+ab, xxy+a*ab, xyy+b*ab, xxyy+ab*ab
+		xx, yy, xy, xxy, xyy = xx+a*a, yy+b*b, xy+ab, xxy+a*ab, xyy+b*ab
 	}
 	n := float64(len(x))
 	m.add(skew, (xxy+xyy)/n)
 	m.add(lopsided, (xxy-xyy)/n)
-	m.add(heaviness, (n*xxyy-2*xy*xy)/(xx*yy)-1)
+	var kurtosis float64
+	determinant := max(xx*yy-xy*xy, 1e-9*xx*yy) // a pair that lies on a curve has none
+	for i, a := range x {
+		b := y[i]
+		squared := n * (yy*a*a - 2*xy*a*b + xx*b*b) / determinant
+		kurtosis += squared * squared / n
+	}
+	m.add(heaviness, math.Log1p(kurtosis))
 }
 
 func (m *measures) addResiduals(residuals [][]float64) {

@@ -40,7 +40,7 @@ func TestRates(t *testing.T) {
 		t.Run(fmt.Sprintf("%s_as_%s,tau=%g,d=%d,n=%d,%s", c.truth, c.model, c.tau, c.d, c.n, c.margin), func(t *testing.T) {
 			failures := 0
 			for run := range c.runs {
-				data := draw(flat(c.truth, 0.5, c.d), c.n, uint64(run), margins[c.margin])
+				data := draw(flat(c.truth, 0.5, c.d), c.n, uint64(1000+run), margins[c.margin])
 				var m copula.Model
 				if c.tau == 0 {
 					m = fitted(t, c.model, data)
