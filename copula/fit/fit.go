@@ -24,7 +24,7 @@ type Method int
 
 const (
 	// Likelihood maximises the likelihood over all parameters at once. Vines and Kendall models start from the
-	// Sequential estimate, and large ones stay there, which Result.Method then says.
+	// Sequential estimate, and stay there if they are large or their density is simulated, as Result.Method then says.
 	Likelihood Method = iota
 	// Sequential maximises the likelihood of one edge of a vine, or one cluster of a Kendall model, at a time.
 	Sequential
@@ -139,7 +139,7 @@ func (e *estimator) each(n int, task func(i int)) {
 // estimate fits the parts of a model in turn, and then all at once if the method asks for it.
 func (e *estimator) estimate(template copula.Model, o *observations) copula.Model {
 	fitted := e.walk(template, 0, o.columns, func(s stage) copula.Model {
-		return s.estimator.estimateStage(dissect(s.model).labelled(s.label), s.columns)
+		return s.estimateStage(dissect(s.model).labelled(s.label), s.columns)
 	})
 	return e.refine(template, fitted, o)
 }
@@ -159,7 +159,8 @@ func (e *estimator) refine(template, fitted copula.Model, o *observations) copul
 	}
 	count := len(l.unknowns)
 	if count > mostJointParameters || 2*count > o.rows() ||
-		count > 10 && float64(count)*float64(o.rows())*float64(len(l.slots)) > mostJointWork {
+		count > 10 && float64(count)*float64(o.rows())*float64(len(l.slots)) > mostJointWork ||
+		must(must(fitted.Law()).Density(e.ctx)).Approximation != "" { // a simulated likelihood is too rough to climb
 		e.Method = Sequential
 		return fitted
 	}
@@ -173,7 +174,7 @@ func (e *estimator) result(template, fitted copula.Model, o *observations) *Resu
 	defer s.close()
 	density := must(must(fitted.Law()).Density(e.ctx))
 	if density.Approximation != "" {
-		e.warn("the likelihood is not exact: %s", density.Approximation)
+		e.warn("the likelihood is %s", density.Approximation)
 	}
 	return e.report(template, fitted, o, s.sum(density.LogPDF, nil))
 }

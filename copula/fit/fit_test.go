@@ -40,9 +40,6 @@ func TestEveryKindRecoversItsParameters(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			data, previous := draw(t, m, 600, 3), impossible
 			for _, method := range []Method{InverseTau, Sequential, Likelihood} {
-				if name == "deep" && method == Likelihood {
-					break // the summary of a nest is simulated, which is too slow for a test
-				}
 				r := mustFit(t, freed(m), data, Options{Method: method})
 				wantRecovered(t, r, truth(m))
 				if method == Likelihood && r.LogLik < previous-1e-9 {
@@ -96,6 +93,11 @@ func TestInverseTauMatchesTau(t *testing.T) {
 			t.Errorf("an estimate at a bound has the error %v", errorsOf(t, r))
 		}
 	}
+}
+
+func TestEstimateAtTheEdgeOfTheSupportWarns(t *testing.T) {
+	m := flat(fam("clayton", "theta", -0.7), "a", "b")
+	wantWarning(t, mustFit(t, freed(m), draw(t, m, 300, 1), Options{}), "edge of the support")
 }
 
 func TestConcordancesCountEveryPair(t *testing.T) {

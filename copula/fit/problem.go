@@ -111,7 +111,11 @@ func (p *problem) search() (x []float64, logLik float64) {
 		return x, logLik
 	}
 	if len(places) == 1 {
-		return x, p.line(x, places[0], 0.1, p.tolerance())
+		logLik = p.line(x, places[0], 0.1, p.tolerance())
+		if !p.quick {
+			p.warnAtEdge(x, places[0])
+		}
+		return x, logLik
 	}
 	x, logLik, converged := p.climb(x)
 	for _, s := range starts[1:3] {
@@ -174,6 +178,17 @@ func (p *problem) line(x []float64, k int, step, tolerance float64) (logLik floa
 		return p.at(x, nil)
 	}, x[k], step, p.axes[k].low, p.axes[k].high, tolerance)
 	return logLik
+}
+
+// warnAtEdge tells of an estimate that stops only because some row is about to leave the support.
+func (p *problem) warnAtEdge(x []float64, k int) {
+	for _, step := range []float64{-1e-5, 1e-5} {
+		beside := slices.Clone(x)
+		if beside[k] += step; p.at(beside, nil) == impossible {
+			p.warn("the estimate for %s puts a row on the edge of the support, so that one row decides it; method = \"itau\" is steadier", p.subject())
+			return
+		}
+	}
 }
 
 func (p *problem) climbOrWarn(start []float64) []float64 {

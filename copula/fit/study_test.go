@@ -101,7 +101,9 @@ func equalCorrelations(dim int, rho float64) *copula.Matrix {
 func TestStudyGoodness(t *testing.T) {
 	const rows, replicates = 150, 99
 	pair := func(name string) copula.Model { return flat(fam(name, "tau", 0.5), "a", "b") }
-	chain := func(name string) copula.Model { return vined(edge("ab", fam(name, "tau", 0.5)), edge("bc", fam(name, "tau", 0.5))) }
+	chain := func(name string) copula.Model {
+		return vined(edge("ab", fam(name, "tau", 0.5)), edge("bc", fam(name, "tau", 0.5)))
+	}
 	for _, c := range []struct {
 		name           string
 		source, tested copula.Model

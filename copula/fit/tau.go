@@ -141,13 +141,15 @@ type ordering struct{ rows, below, upTo []int }
 func orderOf(c column) ordering {
 	o := ordering{block.NaturalOrder(nil, len(c)), make([]int, len(c)), make([]int, len(c))}
 	slices.SortFunc(o.rows, func(a, b int) int { return cmp.Or(cmp.Compare(c[a], c[b]), a-b) })
-	for from, to := 0, 0; from < len(c); from = to {
-		for to = from + 1; to < len(c) && c[o.rows[to]] == c[o.rows[from]]; {
+	for from := 0; from < len(c); {
+		to := from + 1
+		for to < len(c) && c[o.rows[to]] == c[o.rows[from]] {
 			to++
 		}
 		for _, row := range o.rows[from:to] {
 			o.below[row], o.upTo[row] = from, to
 		}
+		from = to
 	}
 	return o
 }
