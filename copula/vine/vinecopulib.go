@@ -110,7 +110,7 @@ func (p vinecopulibPair) decode() (family.Family, error) {
 	}
 	i := slices.IndexFunc(peerFamilies, func(f peerFamily) bool { return f.vinecopulib == p.Family })
 	if i < 0 {
-		return family.Family{}, fmt.Errorf("Sklar has no family %q; fit the vine with the parametric families only", p.Family)
+		return family.Family{}, fmt.Errorf("there is no family %q in Sklar; fit the vine with the parametric families only", p.Family)
 	}
 	return peerFamilies[i].with(p.Rotation, p.Parameters.Data...)
 }
