@@ -70,7 +70,14 @@ func (f frank) Psi(out vec.Unit, logT vec.V) {
 	q := s.LogQ().Shift(f.size + f.logC).Log1pExp().Scale(1 / f.size)
 	p := s.P().Scale(-f.c).Log1p().Scale(-1 / f.size)
 	small := s.P().Below(0.5 / f.c).And(p.Below(0.5))
-	f.mirror(out).SetPQ(small.Choose(p, q.Affine(-1, 1)), small.Choose(p.Affine(-1, 1), q))
+	out = f.mirror(out)
+	out.SetPQ(small.Choose(p, q.Affine(-1, 1)), small.Choose(p.Affine(-1, 1), q))
+	// Where a side underflows, it is proportional to that side of s.
+	low, high := out.P().Below(1e-290), out.Q().Below(1e-290)
+	if low.Or(high).Any() {
+		logSlope := f.logC - vec.Log(f.size)
+		out.SetLogs(low.Choose(s.LogP().Shift(logSlope), out.LogP()), high.Choose(s.LogQ().Shift(logSlope+f.size), out.LogQ()))
+	}
 }
 
 // Terms uses |ψ⁽ᵏ⁾| = Li₁₋ₖ(z)/θ with z = (1 − exp(−θ)) exp(−t).
@@ -85,7 +92,7 @@ func (f frank) Terms(dst []vec.V, from int, logT vec.V) {
 		} else {
 			psi := logT.Space().Unit()
 			f.Psi(psi, logT)
-			dst[i] = logZ.Below(-40).Choose(common, psi.LogP())
+			dst[i] = psi.LogP()
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sklar-lang/sklar/internal/block"
+	"github.com/sklar-lang/sklar/internal/pair"
 	"github.com/sklar-lang/sklar/internal/vec"
 )
 
@@ -66,7 +67,10 @@ func LogPDF(g block.Generator, u []vec.Unit) vec.V {
 	return sum
 }
 
-func (l Law) Density(context.Context) (block.Density, error) {
+func (l Law) Density(ctx context.Context) (block.Density, error) {
+	if _, independent := l.Pair.(pair.Independence); independent {
+		return pair.Law{Pair: l.Pair}.Density(ctx) // exactly 0, where the general terms only cancel
+	}
 	return block.Density{LogPDF: func(u []vec.Unit) vec.V { return LogPDF(l.Generator, u) }}, nil
 }
 
