@@ -99,10 +99,14 @@ func modelLabel(m *interp.Model) string {
 	if !ok {
 		return m.Kind()
 	}
-	if f := flat.Family(); f.Rotation() != 0 {
-		return fmt.Sprintf("%s(rotate = %d)", f.Name(), f.Rotation())
+	f, name := flat.Family(), flat.Family().Name()
+	if d := f.Definition(); d != nil {
+		name = d.Formula.Name
 	}
-	return flat.Family().Name()
+	if f.Rotation() != 0 {
+		return fmt.Sprintf("%s(rotate = %d)", name, f.Rotation())
+	}
+	return name
 }
 
 func compareFits(c *interp.Call) (interp.Value, error) {

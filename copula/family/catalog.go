@@ -58,6 +58,8 @@ type kind struct {
 	lowest func(dim int) float64
 	// correlated families take the matrix corr in place of rho.
 	correlated bool
+	// written is set for a family that Define has made.
+	written *writing
 }
 
 type parameter struct {

@@ -7,6 +7,7 @@
 package family
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -140,6 +141,9 @@ func (f Family) Parameters(dim int) []Parameter {
 		if i == k.dependence && dim > 2 && k.lowest != nil {
 			p.bounds.Low, p.bounds.LowOpen = k.lowest(dim), k.correlated
 		}
+		if k.written != nil && math.IsNaN(f.values[i]) {
+			p.bounds = cmp.Or(k.written.searched[p.name], p.bounds)
+		}
 		all = append(all, Parameter{p.name, f.values[i], math.IsNaN(f.values[i]), p.bounds})
 	}
 	return all
@@ -168,6 +172,10 @@ func (f Family) Arguments() []Argument {
 // String shows the family as a script would give it, with numbers to six digits and a matrix by its size.
 func (f Family) String() string {
 	var shown []string
+	if d := f.Definition(); d != nil {
+		_, argument := d.Names()
+		shown = append(shown, argument+" = "+d.Formula.Name)
+	}
 	for _, a := range f.Arguments() {
 		text := strconv.FormatFloat(a.Number, 'g', 6, 64)
 		switch {

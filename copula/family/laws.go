@@ -34,7 +34,8 @@ func (f Family) Check(dim int) error {
 	}
 	switch {
 	case dim <= 2:
-		return nil
+		_, err := f.checkWritten(2)
+		return err
 	case !k.multivariate():
 		return fmt.Errorf("%s joins two variables, not %d; use it on the edges of a vine", k.name, dim)
 	case f.rotation%180 != 0:
@@ -45,7 +46,8 @@ func (f Family) Check(dim int) error {
 			return fmt.Errorf("%v is no copula over %d variables; they allow %s", f, dim, p.Range.describe(p.Name))
 		}
 	}
-	return nil
+	_, err := f.checkWritten(dim)
+	return err
 }
 
 // Pair is the family's bivariate formulas. Like Generator and Law, it serves the other packages of this
@@ -80,6 +82,14 @@ func (f Family) Law(dim int) (block.Law, error) {
 	if err := f.ready(dim); err != nil {
 		return nil, err
 	}
+	law, err := f.law(dim)
+	if singular, _ := f.checkWritten(dim); singular {
+		law = partlySingular{law}
+	}
+	return law, err
+}
+
+func (f Family) law(dim int) (block.Law, error) {
 	k := f.kind()
 	switch {
 	case k.law != nil && f.rotation%180 == 0:
@@ -88,6 +98,9 @@ func (f Family) Law(dim int) (block.Law, error) {
 		return pair.Law{Pair: pair.Rotate(k.pair(f), f.rotation)}, nil
 	}
 	var law block.Law = archimedean.Law{Generator: k.generator(f), Variables: dim, Pair: k.pair(f)}
+	if k.written != nil {
+		law = k.written.generatorOf(f).Law(dim)
+	}
 	if f.rotation == 180 {
 		law = survival{law}
 	}

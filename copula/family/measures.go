@@ -5,6 +5,7 @@ import (
 
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/pair"
+	"github.com/sklar-lang/sklar/internal/parallel"
 	"github.com/sklar-lang/sklar/internal/special"
 )
 
@@ -29,7 +30,9 @@ func (f Family) measure(of func(block.Pair) float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return of(p) + 0, nil
+	var value float64
+	err = parallel.Catch(func() error { value = of(p) + 0; return nil })
+	return value, err
 }
 
 // farthest stands in for an infinite end of a range. Every family is at its limit there, to nine digits.
@@ -37,10 +40,7 @@ const farthest = 1e12
 
 // calibrate finds the value of a parameter at which the named rank correlation has the wanted value.
 func (f Family) calibrate(target Parameter, name string, wanted float64) (float64, error) {
-	k, of, bounds := f.of, pair.Tau, target.Range
-	if name == "spearman" {
-		of = pair.Spearman
-	}
+	k, of, bounds := f.of, measures[name], target.Range
 	closedForm := name == "tau" && k.fromTau != nil
 	if closedForm && math.Abs(wanted) <= 1 {
 		unrotated := wanted
@@ -59,6 +59,9 @@ func (f Family) calibrate(target Parameter, name string, wanted float64) (float6
 		default:
 			return 0, argumentError(name, "%s of %s depends on %s too; give %[3]s, or give %s in place of %[1]s", name, k.name, p.Name, target.Name)
 		}
+	}
+	if f.hasWritten() {
+		return f.calibrateWritten(target, name, wanted)
 	}
 	at := func(value float64) float64 {
 		return of(pair.Rotate(k.pair(Must(f.With(Number(target.Name, value)))), f.rotation))

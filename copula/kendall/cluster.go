@@ -130,6 +130,9 @@ func generalLevels(ctx context.Context, law block.Law) (c level.Copula, err erro
 // identity is a text that only equal families share.
 func identity(f family.Family) string {
 	text := f.Name()
+	if d := f.Definition(); d != nil {
+		text += fmt.Sprint("#", d.Formula.Serial())
+	}
 	for _, a := range f.Arguments() {
 		if a.Family != nil {
 			text, a.Family = text+"("+identity(*a.Family)+")", nil

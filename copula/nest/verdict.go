@@ -162,14 +162,25 @@ func judge(parent, child family.Family, size int, relation string) (Verdict, str
 	case upper1 < upper0:
 		return Invalid, "a group cannot have less upper tail dependence than its " + relation + needs
 	}
-	order := min(size, highestCheckedOrder)
-	if !written(parent) && !written(child) {
-		order = highestCheckedOrder
+	order := highestCheckedOrder
+	if written(parent) || written(child) {
+		order = checkedOrder(parent, child, size)
 	}
 	if witness := refute(parent, child, order); witness != "" {
 		return Invalid, "the nesting condition fails: " + witness + needs
 	}
 	return Unknown, fmt.Sprintf("the nesting condition passes a numerical check of %d derivatives, but is not proved%s", order, needs)
+}
+
+// checkedOrder is how many derivatives stand in for the proof that a user's generator cannot have. Just beyond the
+// edge of the condition, only high ones fail. A generator of limited dimension is checked for the group's size.
+func checkedOrder(parent, child family.Family, size int) int {
+	const thorough = 24
+	order := max(size, thorough)
+	if parent.Check(order) != nil || child.Check(order) != nil {
+		return size
+	}
+	return order
 }
 
 // condition says how one parameter could change for the pair to be valid, after a comma, or is empty.

@@ -49,7 +49,7 @@ func (c copula) CDF(u, v vec.Unit) vec.V {
 func (c copula) LogPDF(u, v vec.Unit) vec.V {
 	g := c.generator
 	logX, logY := g.LogPhi(u), g.LogPhi(v)
-	p := atLogit(c.pickands, logX.Sub(logY))
+	p := atLogit(careful(c.pickands), logX.Sub(logY))
 	logSlope, logHazard := archimedean.Bend(g, p.logZ(logX, logY))
 	return g.LogSlope(u).Add(g.LogSlope(v)).Add(logSlope).Add(p.logMixed(logHazard, logX))
 }

@@ -70,3 +70,14 @@ type mirrored struct{ block.Pickands }
 func (m mirrored) Slopes(first, second, t vec.Unit) vec.V {
 	return m.Pickands.Slopes(second, first, t.Flip())
 }
+
+// careful is a with the relative accuracy that a density needs, for a function that has it only at a price.
+func careful(a block.Pickands) block.Pickands {
+	switch a := a.(type) {
+	case mirrored:
+		return mirrored{careful(a.Pickands)}
+	case interface{ Careful() block.Pickands }:
+		return a.Careful()
+	}
+	return a
+}

@@ -25,6 +25,9 @@ var greek = strings.NewReplacer("theta", "θ", "delta", "δ", "rho", "ρ", "beta
 func factsOf(f family.Family) facts {
 	nan := math.NaN()
 	about := facts{name: f.Name(), title: f.Name(), tau: nan, lower: nan, upper: nan}
+	if d := f.Definition(); d != nil {
+		about.title = d.Formula.Name
+	}
 	var parts, parameters []string
 	for _, a := range f.Arguments() {
 		if a.Family != nil {
