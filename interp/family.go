@@ -36,6 +36,10 @@ func (f Family) record() Record {
 		}
 		r.Names, r.Values = append(r.Names, a.Name), append(r.Values, v)
 	}
+	if d := f.Definition(); d != nil {
+		_, argument := d.Names()
+		r.Names, r.Values = append(r.Names, argument), append(r.Values, String(d.Formula.Source))
+	}
 	if f.Rotation() == 0 {
 		r.Names, r.Values = append(r.Names, "rotate"), append(r.Values, Number(0))
 	}
@@ -51,7 +55,15 @@ func labelled(m *table.Matrix) *table.Matrix {
 }
 
 // Function implements Callable.
-func (f Family) Function() *Function { return familyFunction(f.Info(), f.With) }
+func (f Family) Function() *Function {
+	return familyFunction(f.Info(), func(arguments ...family.Argument) (family.Family, error) {
+		with, err := f.With(arguments...)
+		if err == nil && with.Definition() != nil {
+			err = with.Check(2)
+		}
+		return with, err
+	})
+}
 
 // FamilyFunction is the function that makes a family of the catalog. It has no Topic or Example yet.
 func FamilyFunction(info family.Info) *Function {

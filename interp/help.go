@@ -38,7 +38,10 @@ var keywords = map[string]*Function{
 	"for": {Signature: "for name in list { statements }", Example: "for n in 1..3 { print(n, n^2) }",
 		Help: "Runs the statements once for each item. [f(x) for x in xs] makes a list, and may end with if and a condition."},
 	"include": {Signature: `include "file.sklar"`, Help: "Runs another script here, such as a model that write has saved."},
-	"python":  {Signature: `python """…"""`, Help: "Defines functions in Python."},
+	"python": {Signature: `python """…"""`,
+		Help: "Runs Python, whose top-level functions become functions of the script: for archimedean, extreme_value and margin, " +
+			"or to call. In Python, import sklar reaches the built-in functions and the script's values.",
+		Example: "python \"\"\"\ndef half(x):\n    return x / 2\n\"\"\"\nhalf(3)"},
 }
 
 // Summary is the first sentence of the help.

@@ -76,6 +76,7 @@ func (r *resolver) stmts(stmts []dsl.Stmt) {
 			for _, match := range pythonFunction.FindAllStringSubmatch(s.Code.Text(), -1) {
 				r.defined[match[1]] = true
 			}
+			r.open = r.open || definesOtherwise.MatchString(s.Code.Text())
 		case *dsl.Declaration:
 			if s.Kind == "joint" && r.library.Joint == nil {
 				r.faults = append(r.faults, s.Errorf("this build of sklar cannot put margins on a model\nsample the copula, and transform its columns"))

@@ -50,21 +50,23 @@ type sourceWriter struct {
 	stem         string
 	helpers      int
 	declarations []string
+	// python has what has been declared in Python.
+	python []pythonHelper
 }
 
 func (w *sourceWriter) declare(name string, m copula.Model) {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s %s = ", keywordOf(m), name)
 	if v, ok := m.(*vine.Model); ok {
-		writeEdges(&b, v)
+		w.edges(&b, v)
 	} else {
 		w.group(&b, branchOf(m), 0)
 	}
 	w.declarations = append(w.declarations, b.String())
 }
 
-// writeEdges starts with a use of all the variables if the edges alone would give fewer, or another order.
-func writeEdges(b *strings.Builder, v *vine.Model) {
+// edges starts with a use of all the variables if the edges alone would give fewer, or another order.
+func (w *sourceWriter) edges(b *strings.Builder, v *vine.Model) {
 	var mentioned roster
 	edges, column := v.Edges(), 0
 	sides := make([]string, len(edges))
@@ -83,7 +85,7 @@ func writeEdges(b *strings.Builder, v *vine.Model) {
 		fmt.Fprintf(b, "    use [%s]\n", joinAs(v.Variables(), dsl.Quote))
 	}
 	for i, edge := range edges {
-		fmt.Fprintf(b, "    %s%s ~ %s\n", sides[i], dsl.Padding(sides[i], column), indented(familySource(edge.Family, false), 1))
+		fmt.Fprintf(b, "    %s%s ~ %s\n", sides[i], dsl.Padding(sides[i], column), indented(w.family(edge.Family, false), 1))
 	}
 	b.WriteString("}")
 }
@@ -124,7 +126,7 @@ func branchOfGroup(group nest.Group) branch {
 }
 
 func (w *sourceWriter) group(b *strings.Builder, group branch, depth int) {
-	b.WriteString(indented(familySource(group.family, false), depth))
+	b.WriteString(indented(w.family(group.family, false), depth))
 	names := group.names()
 	if !slices.Contains(names, "") {
 		b.WriteString(" { " + variableList(names) + " }")
@@ -156,16 +158,29 @@ func indented(text string, depth int) string {
 	return strings.ReplaceAll(text, "\n", "\n"+dsl.Indent(depth))
 }
 
-// Source is an expression that makes the family again, bit for bit.
-func (f Family) Source() string { return familySource(f.Family, true) }
+// Source is an expression that makes the family again, bit for bit, or its Declaration if that takes Python.
+func (f Family) Source() string {
+	w := new(sourceWriter)
+	if text := w.family(f.Family, true); w.declarations == nil {
+		return text
+	}
+	return f.Declaration("model")
+}
 
-// familySource leaves the labels of a matrix out where the model's own order stands for them.
-func familySource(f family.Family, labels bool) string {
+// Declaration is a script that declares the family under a name.
+func (f Family) Declaration(name string) string {
+	w := &sourceWriter{stem: name}
+	text := "family " + name + " = " + w.family(f.Family, true)
+	return strings.Join(append(w.declarations, text), "\n")
+}
+
+// family leaves the labels of a matrix out where the model's own order stands for them.
+func (w *sourceWriter) family(f family.Family, labels bool) string {
 	var arguments []string
 	for _, a := range f.Arguments() {
 		text := numberSource(a.Number)
 		if a.Family != nil {
-			text = familySource(*a.Family, true)
+			text = w.family(*a.Family, true)
 		} else if a.Matrix != nil {
 			var rows strings.Builder
 			for i := range a.Matrix.Values.RawMatrix().Rows {
@@ -177,10 +192,14 @@ func familySource(f family.Family, labels bool) string {
 		}
 		arguments = append(arguments, a.Name+" = "+text)
 	}
-	if arguments == nil {
-		return f.Name()
+	name := f.Name()
+	if f.Definition() != nil {
+		name, arguments = w.written(f, arguments)
 	}
-	return f.Name() + "(" + strings.Join(arguments, ", ") + ")"
+	if len(arguments) == 0 {
+		return name
+	}
+	return name + "(" + strings.Join(arguments, ", ") + ")"
 }
 
 func numberSource(x float64) string {

@@ -39,7 +39,7 @@ func sourceOf(session *interp.Session, name string) (string, error) {
 	}
 	switch v := v.(type) {
 	case interp.Family:
-		return "family " + exchange.Declared + " = " + v.Source(), nil
+		return v.Declaration(exchange.Declared), nil
 	case interp.Modeler:
 		return v.AsModel().Named(exchange.Declared).Source(), nil
 	}

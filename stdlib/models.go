@@ -33,7 +33,7 @@ declared, or else the name model. For a family or a margin it gives an expressio
 		write: func(c *interp.Call, v interp.Value, path string) error {
 			var text string
 			if f, bare := v.(interp.Family); bare {
-				text = "family model = " + f.Source()
+				text = f.Declaration("model")
 			} else if m, ok := v.(interp.Marginer); ok {
 				text = "model = " + m.AsMargin().Source()
 			} else {
