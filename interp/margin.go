@@ -53,6 +53,9 @@ func (m Margin) record() Record {
 // Source is an expression that makes the margin again, bit for bit.
 func (m Margin) Source() string {
 	data := m.Data()
+	if m.Program() != "" {
+		return m.Assignment("model")
+	}
 	if data == nil {
 		return m.String()
 	}
@@ -68,6 +71,8 @@ func AsMargin(v Value) (margin.Margin, error) {
 	switch v := v.(type) {
 	case Marginer:
 		return v.AsMargin().Margin, nil
+	case interface{ Margin() (margin.Margin, error) }:
+		return v.Margin()
 	case Family:
 		given := map[string]float64{}
 		for _, a := range v.Arguments() {
@@ -97,7 +102,7 @@ func (w *sourceWriter) declareJoint(name string, joint *copula.Joint, text func(
 	var b strings.Builder
 	fmt.Fprintf(&b, "joint %s = %[1]s_copula {\n", name)
 	for j, own := range joint.Margins() {
-		fmt.Fprintf(&b, "    %s%s ~ %s\n", names[j], dsl.Padding(names[j], column), indented(text(Margin{own}), 1))
+		fmt.Fprintf(&b, "    %s%s ~ %s\n", names[j], dsl.Padding(names[j], column), indented(w.margin(Margin{own}, text), 1))
 	}
 	w.declarations = append(w.declarations, b.String()+"}")
 }

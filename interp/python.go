@@ -107,3 +107,19 @@ func joinPython(first, second string) string {
 	})
 	return strings.Join(append(have, lines...), "\n")
 }
+
+// Assignment is a script that gives the margin a name.
+func (m Margin) Assignment(name string) string {
+	if m.Program() == "" {
+		return name + " = " + m.Source()
+	}
+	return PythonBlock(m.Program()) + "\n" + name + " = " + m.String()
+}
+
+// margin writes a margin by text, unless it takes Python.
+func (w *sourceWriter) margin(m Margin, text func(Margin) string) string {
+	if m.Program() == "" {
+		return text(m)
+	}
+	return w.helper("margin", m.Assignment(""), nil, m.Assignment).name
+}

@@ -9,7 +9,7 @@ func init() {
 	register(&interp.Function{
 		Signature: "source(model)", Topic: "output",
 		Help: `Gives a script that declares a model or a fit again, bit for bit. It has the name under which the model was
-declared, or else the name model. For a family or a margin it gives an expression. write(m, "m.sklar") saves the same text, for include.`,
+declared, or else the name model. For a family or a margin it gives an expression, or a script if that takes Python. write(m, "m.sklar") saves the same text, for include.`,
 		Example: "copula pair = clayton(tau = 0.7) { x, y }\nprint(source(pair))",
 		Run: func(c *interp.Call) (interp.Value, error) {
 			if f, bare := c.Value("model").(interp.Family); bare {
@@ -35,7 +35,7 @@ declared, or else the name model. For a family or a margin it gives an expressio
 			if f, bare := v.(interp.Family); bare {
 				text = f.Declaration("model")
 			} else if m, ok := v.(interp.Marginer); ok {
-				text = "model = " + m.AsMargin().Source()
+				text = m.AsMargin().Assignment("model")
 			} else {
 				text = v.(interp.Modeler).AsModel().Source()
 			}

@@ -47,7 +47,7 @@ func (f pythonFunction) String() string {
 
 func (f pythonFunction) Function() *interp.Function {
 	return &interp.Function{
-		Signature: f.own.Name + "(arguments..., named... =)", Help: strings.TrimSpace(f.String() + ".\n\n" + f.own.Doc()),
+		Signature: f.own.Name + "(arguments..., named... =)", Help: strings.TrimSpace(f.own.Doc()),
 		Run: func(c *interp.Call) (interp.Value, error) {
 			b := bridge{c, interp.State[pythonState](c.Session()).Interpreter}
 			named, given := map[string]python.Object{}, c.Named()

@@ -45,10 +45,14 @@ holds, proved and reason. A pair that holds but is not proved has passed a check
 	})
 }
 
+func hasFree(f family.Family) bool {
+	return slices.ContainsFunc(f.Parameters(2), func(p family.Parameter) bool { return p.Free })
+}
+
 func nesting(c *interp.Call) (interp.Value, error) {
 	parent, child := c.Family("parent"), c.Family("child")
-	for name, f := range map[string]family.Family{"parent": parent, "child": child} {
-		if slices.ContainsFunc(f.Parameters(2), func(p family.Parameter) bool { return p.Free }) {
+	for _, name := range []string{"parent", "child"} {
+		if f := c.Family(name); hasFree(f) {
 			return nil, c.Errorf(name, "%v has a free parameter\ngive it a value", f)
 		}
 	}
@@ -99,15 +103,16 @@ func writtenFamily(c *interp.Call, argument string) (_ interp.Value, err error) 
 	if err != nil {
 		return nil, err
 	}
-	c.Notef("%s %s on a grid: this is numerical evidence, and no proof", d.Formula.Name, passed)
-	noteBranches(c, d.Formula)
+	c.Notef("on a grid of points, %s %s; this is numerical evidence, and no proof", d.Formula.Name, passed)
+	if d.Formula.Branches() {
+		c.Notef("%s", branchNote(d.Formula))
+	}
 	return interp.Family{Family: f}, nil
 }
 
-func noteBranches(c *interp.Call, f *formula.Function) {
-	if f.Branches() {
-		c.Notef("%s branches on %s, so it runs through the Python interpreter to find each branch, and is slower than one formula", f.Name, f.Variable)
-	}
+func branchNote(f *formula.Function) string {
+	return fmt.Sprintf("%s branches on %s, so it runs through the Python interpreter to find each branch, and is slower than one formula",
+		f.Name, f.Variable)
 }
 
 // evidence says what the checks have found.
@@ -117,8 +122,8 @@ func evidence(f family.Family) string {
 	if f.Info().Archimedean {
 		what = "a generator"
 	}
-	if slices.ContainsFunc(f.Parameters(2), func(p family.Parameter) bool { return p.Free }) {
-		return "passes the checks of " + what + " for some values of its parameters,"
+	if hasFree(f) {
+		return "passes the checks of " + what + " for some values of its parameters"
 	}
 	if !f.Info().Archimedean {
 		return "passes the checks of " + what
@@ -131,7 +136,7 @@ func evidence(f family.Family) string {
 	for f.Check(dim+1) == nil {
 		dim++
 	}
-	return fmt.Sprintf("passes the checks of a generator for %d variables, but not %d,", dim, dim+1)
+	return fmt.Sprintf("passes the checks of a generator for %d variables, but not for %d", dim, dim+1)
 }
 
 // writtenArguments sets the bounds of d, and gives the values.

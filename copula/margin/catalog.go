@@ -30,6 +30,8 @@ type kind struct {
 	start func(data *described, fixed []float64) []float64
 	// ordered says that the parameters rise, from a min to a max.
 	ordered bool
+	// program defines what the name of a margin made by FromQuantile uses.
+	program string
 }
 
 type parameter struct {

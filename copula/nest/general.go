@@ -3,6 +3,8 @@ package nest
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/block"
@@ -92,6 +94,9 @@ func refute(parent, child family.Family, order int) (witness string) {
 		rounding := logS.Abs().Add(e.logT.Abs()).Affine(1e-10, 1e-6)
 		for k := 2; k <= order; k++ {
 			for lane := range rounding.Less(e.excess[k]).Lanes() {
+				if !persists(outer, inner, space, logS.Slice()[lane], k) {
+					continue
+				}
 				witness = fmt.Sprintf("derivative %d of phi_parent(psi_child(t)) has the wrong sign where psi_child is %.6g",
 					k, u.P().Slice()[lane])
 				return nil
@@ -103,4 +108,13 @@ func refute(parent, child family.Family, order int) (witness string) {
 		return err.Error()
 	}
 	return witness
+}
+
+// persists tells a true excess from the rounding errors that high orders magnify, which differ between points that
+// lie close together.
+func persists(parent, child block.Generator, space *vec.Space, logS float64, order int) bool {
+	defer space.Release(space.Mark())
+	near := space.From([]float64{0, 1e-6, 2e-6, 3e-6, 4e-6, 5e-6}).Shift(logS)
+	excess := expand(parent, child, near, order).excess[order].Slice()
+	return slices.Min(excess) > 0.99*slices.Max(excess) || math.IsInf(slices.Min(excess), 1)
 }

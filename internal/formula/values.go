@@ -137,7 +137,11 @@ func (v *values) compute(n *node) taylor.Wide {
 	case add:
 		return v.Add(v.wide(n.a), v.wide(n.b))
 	case mul:
-		return v.Mul(v.wide(n.a), v.wide(n.b))
+		// The logarithms of the factors may cancel, as those of t and 1/(1 + t) do.
+		x := v.wide(n.a)
+		product := v.Mul(x, v.wide(n.b))
+		product.Loss = x.Log.Abs().Div(product.Log.Abs().AtLeast(1)).Max(product.Loss)
+		return product
 	}
 	return v.function(n, v.wide(n.a))
 }

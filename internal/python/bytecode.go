@@ -154,6 +154,7 @@ func instrument(code *py.Code, b *block, show bool) error {
 			}
 		}
 	}
+	shareArguments(code)
 	type jump struct{ end, target int }
 	var jumps []jump
 	r, old := rewriter{code: code}, code.Code
@@ -206,6 +207,20 @@ func instrument(code *py.Code, b *block, show bool) error {
 	}
 	code.Code, code.Lnotab, code.Consts = string(r.out), moveLines(code.Lnotab, moved), append(code.Consts, b)
 	return nil
+}
+
+// shareArguments lets inner functions and comprehensions see the arguments of code, which gpython's compiler forgets.
+func shareArguments(code *py.Code) {
+	count := code.Argcount + code.Kwonlyargcount
+	for _, flag := range []int32{py.CO_VARARGS, py.CO_VARKEYWORDS} {
+		if code.Flags&flag != 0 {
+			count++
+		}
+	}
+	code.Cell2arg = nil
+	for _, name := range code.Cellvars {
+		code.Cell2arg = append(code.Cell2arg, byte(slices.Index(code.Varnames[:count], name))) // −1 is CO_CELL_NOT_AN_ARG
+	}
 }
 
 // isFunctionMaker recognises the instructions whose extended argument counts annotations.

@@ -37,8 +37,24 @@ func (f Function) Capture() (*Capture, error) {
 		return nil, fmt.Errorf("%s cannot be a formula: %w", f.Name, err)
 	}
 	// A def that is known by another name comes first, since its own name may be in use.
-	source := strings.Join(slices.Concat(c.imports, c.values, c.renamed, c.functions), "\n")
+	source := strings.Join(slices.Concat(mergeImports(c.imports), c.values, c.renamed, c.functions), "\n")
 	return &Capture{Function{f.Name, copied.(*py.Function)}, strings.ReplaceAll(source, `"""`, `'''`)}, nil
+}
+
+func mergeImports(statements []string) (merged []string) {
+	const from = "from math import "
+	var names []string
+	for _, statement := range statements {
+		if name, ok := strings.CutPrefix(statement, from); ok {
+			names = append(names, name)
+		} else {
+			merged = append(merged, statement)
+		}
+	}
+	if slices.Sort(names); names != nil {
+		merged = append(merged, from+strings.Join(names, ", "))
+	}
+	return merged
 }
 
 // call gives the first argument by position and the others by name.

@@ -89,7 +89,12 @@ func (g *Generator) checkShape(space *vec.Space) error {
 	if !(math.Abs(atLow-1) < 1e-9) {
 		return fmt.Errorf("%s is %.10g at %s = 0, not 1; %s", g.psi.Name, atLow, g.psi.Variable, generatorRule)
 	}
-	high, atHigh := g.limit(space, 1, func(psi float64) bool { return !(psi > 1e-16 && psi <= 1) })
+	last := math.NaN()
+	high, atHigh := g.limit(space, 1, func(psi float64) bool {
+		stuck := psi < 1-1e-9 && math.Abs(psi-last) < 1e-12*psi
+		last = psi
+		return stuck || !(psi > 1e-16 && psi <= 1)
+	})
 	x := evenly(space, low, high, 200)
 	logT := x.Sinh()
 	psi := g.psi.Value(logT)
@@ -164,7 +169,11 @@ func (g *Generator) checkOrder(space *vec.Space, dim int) (singular bool, err er
 			case k == dim-1 && jump < 0:
 				singular = true
 			default:
-				return false, fmt.Errorf("%s jumps at %s; %s", derivative(g.psi, k), point(g.psi, before[i]), orderRemedy(k+1))
+				failed := k + 1
+				if k > 0 && jump < 0 {
+					failed++
+				}
+				return false, fmt.Errorf("%s jumps at %s; %s", derivative(g.psi, k), point(g.psi, before[i]), orderRemedy(failed))
 			}
 		}
 	}
