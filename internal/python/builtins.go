@@ -3,10 +3,7 @@ package python
 
 import (
 	"errors"
-	"math"
-	"math/big"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/go-python/gpython/py"
@@ -41,25 +38,27 @@ func (in *Interpreter) addBuiltins() {
 		}}
 	}
 	names["RecursionError"] = recursionError
-	for _, b := range slices.Concat(in.types(), in.functions(names["isinstance"])) {
+	for _, b := range slices.Concat(in.types(), in.functions(names["__build_class__"])) {
 		names[b.Name] = b
 	}
 }
 
-func typed(b *Builtin, names ...string) *Builtin {
-	b.is = func(v Object) bool { return slices.Contains(names, v.Type().Name) }
+// typed makes b stand for the type of its name.
+func typed(b *Builtin) *Builtin {
+	b.is = func(v Object) bool { return v.Type().Name == b.Name }
 	return b
 }
 
 func (in *Interpreter) types() []*Builtin {
 	x := []string{"x"}
 	return []*Builtin{
-		typed(function("str", 1, x, func(a []Object) (Object, error) { return asString(show(a[0], false)) }), "str"),
-		typed(function("float", 1, x, func(a []Object) (Object, error) { return toFloat(a[0]) }), "float"),
+		typed(function("str", 1, x, func(a []Object) (Object, error) { return asString(show(a[0], false)) })),
+		typed(function("float", 1, x, func(a []Object) (Object, error) { return toFloat(a[0]) })),
+		typed(function("bool", 1, x, func(a []Object) (Object, error) { return py.MakeBool(a[0]) })),
 		typed(function("list", 0, x, func(a []Object) (Object, error) {
 			items, err := collect(a[0])
 			return py.NewListFromItems(items), err
-		}), "list"),
+		})),
 		typed(&Builtin{Name: "range", Run: func(args []Object, named map[string]Object) (Object, error) {
 			if slices.ContainsFunc(args, func(v Object) bool { return v.Type() == py.FloatType }) {
 				return nil, typeError("range() takes whole numbers\nwrite int(x)")
@@ -69,15 +68,15 @@ func (in *Interpreter) types() []*Builtin {
 				return nil, err
 			}
 			return span{r.(*py.Range), in}, nil
-		}}, "range"),
+		}}),
 		typed(&Builtin{Name: "dict", Run: func(args []Object, named map[string]Object) (Object, error) {
 			d := new(Dict)
 			return d, d.update(append(args, nil)[0], named)
-		}}, "dict"),
+		}}),
 	}
 }
 
-func (in *Interpreter) functions(isinstance Object) []*Builtin {
+func (in *Interpreter) functions(buildClass Object) []*Builtin {
 	x := []string{"x"}
 	return []*Builtin{
 		{Name: "print", Run: in.print},
@@ -117,18 +116,32 @@ func (in *Interpreter) functions(isinstance Object) []*Builtin {
 			if !several {
 				types = a[1:]
 			}
-			for _, t := range types {
-				if b, ok := t.(*Builtin); ok && b.is != nil {
-					if b.is(a[0]) {
-						return py.True, nil
-					}
-				} else if is, err := py.Call(isinstance, py.Tuple{a[0], t}, nil); err != nil || is == py.True {
-					return is, err
-				}
-			}
-			return py.False, nil
+			return py.NewBool(slices.ContainsFunc(types, func(t Object) bool { return isInstance(a[0], t) })), nil
 		}),
+		function("type", 1, x, func(a []Object) (Object, error) {
+			if b, ok := in.store.Builtins.Globals[a[0].Type().Name].(*Builtin); ok && b.is != nil {
+				return b, nil
+			}
+			return a[0].Type(), nil
+		}),
+		{Name: "__build_class__", Run: func(args []Object, named map[string]Object) (Object, error) {
+			// gpython can neither raise nor catch a class of its own making, so an exception is only a new name.
+			if len(args) > 2 && py.ExceptionClassCheck(args[2]) {
+				return args[2].(*py.Type).NewType(string(args[1].(py.String)), "", nil, nil), nil
+			}
+			return py.Call(buildClass, args, named)
+		}},
 	}
+}
+
+func isInstance(v, of Object) bool {
+	switch of := of.(type) {
+	case *Builtin:
+		return of.is != nil && of.is(v)
+	case *py.Type:
+		return v.Type().IsSubtype(of)
+	}
+	return false
 }
 
 func (in *Interpreter) print(args []Object, named map[string]Object) (Object, error) {
@@ -225,144 +238,4 @@ func (m hostModule) M__getattr__(name string) (Object, error) {
 
 func (m hostModule) M__setattr__(name string, v Object) (Object, error) {
 	return py.None, m.in.raise(m.in.host.Set(name, v))
-}
-
-// AsNumber reads an int, a float or a bool.
-func AsNumber(v Object) (x float64, ok bool) {
-	switch v := v.(type) {
-	case py.Float:
-		return float64(v), true
-	case py.Int:
-		return float64(v), true
-	case *py.BigInt:
-		x, _ = (*big.Int)(v).Float64()
-		return x, true
-	case py.Bool:
-		if v {
-			x = 1
-		}
-		return x, true
-	}
-	return 0, false
-}
-
-func toFloat(v Object) (Object, error) {
-	switch v := v.(type) {
-	case traced:
-		return v, nil
-	case py.String:
-		x, err := strconv.ParseFloat(strings.TrimSpace(string(v)), 64)
-		if err != nil && !errors.Is(err, strconv.ErrRange) {
-			return nil, valueError("could not convert string to float: %q", string(v))
-		}
-		return py.Float(x), nil
-	}
-	x, err := number(v)
-	return py.Float(x), err
-}
-
-func number(v Object) (float64, error) {
-	x, ok := AsNumber(v)
-	if !ok {
-		return 0, typeError("a number is needed here, not a '%s'", v.Type().Name)
-	}
-	return x, nil
-}
-
-func whole(x float64) (Object, error) {
-	if math.IsInf(x, 0) || math.IsNaN(x) {
-		return nil, valueError("%s is no whole number", showFloat(x))
-	}
-	n, _ := big.NewFloat(x).Int(nil)
-	return (*py.BigInt)(n).MaybeInt(), nil
-}
-
-func round(v, digits Object) (Object, error) {
-	if t, ok := v.(traced); ok && absent(digits) {
-		return whole(t.tape.Floor(t.tape.Add(t.ref, t.tape.Literal(0.5))))
-	}
-	x, err := number(v)
-	if err != nil {
-		return nil, err
-	}
-	if absent(digits) {
-		return whole(math.RoundToEven(x))
-	}
-	n, err := py.IndexInt(digits)
-	if n < 0 {
-		unit := math.Pow10(min(-n, 308))
-		x = math.RoundToEven(x/unit) * unit
-	} else {
-		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', min(n, 400), 64), 64)
-	}
-	if _, isFloat := v.(py.Float); !isFloat && err == nil {
-		return whole(x)
-	}
-	return py.Float(x), err
-}
-
-// maxBits bounds an integer that one operation makes, since that cannot be interrupted.
-const maxBits = 1 << 20
-
-func bits(v Object) float64 {
-	if n, ok := v.(*py.BigInt); ok {
-		return float64((*big.Int)(n).BitLen())
-	}
-	x, _ := AsNumber(v)
-	return math.Log2(math.Abs(x))
-}
-
-func tooLarge() error {
-	return py.ExceptionNewf(py.OverflowError, "the integer would have more than %d bits, the limit\nuse floats, or logarithms", maxBits)
-}
-
-func power(a, b Object) (Object, error) {
-	x, numeric := AsNumber(a)
-	y, both := AsNumber(b)
-	if !numeric || !both {
-		return py.Pow(a, b, py.None)
-	}
-	if a.Type() != py.FloatType && b.Type() != py.FloatType && y >= 0 {
-		if bits(a)*y > maxBits {
-			return nil, tooLarge()
-		}
-		return py.Pow(a, b, py.None)
-	}
-	if x == 0 && y < 0 {
-		return nil, py.ExceptionNewf(py.ZeroDivisionError, "0.0 cannot be raised to a negative power")
-	}
-	return checked("**", math.Pow(x, y), x, y)
-}
-
-func multiply(times func(a, b Object) (Object, error), a, b Object) (Object, error) {
-	for _, pair := range [...][2]Object{{a, b}, {b, a}} {
-		switch pair[0].(type) {
-		case *py.List, py.Tuple, py.String, py.Bytes:
-			length, _ := py.Len(pair[0])
-			size, _ := AsNumber(length)
-			if count, _ := AsNumber(pair[1]); size*count > maxItems {
-				return nil, tooMany()
-			}
-		case *py.BigInt:
-			if bits(a)+bits(b) > maxBits {
-				return nil, tooLarge()
-			}
-		}
-	}
-	return times(a, b)
-}
-
-// divide gives a traced divisor its turn, which gpython's integers do not.
-func divide(a, b Object) (Object, error) {
-	if x, ok := AsNumber(a); ok && b.Type() == tracedType {
-		a = py.Float(x)
-	}
-	return py.TrueDiv(a, b)
-}
-
-func modulo(a, b Object) (Object, error) {
-	if text, ok := a.(py.String); ok {
-		return asString(percentFormat(string(text), b))
-	}
-	return py.Mod(a, b)
 }

@@ -47,8 +47,8 @@ func (s *stack) pushResult(v Object, err error) error {
 
 func operator(apply func(a, b Object) (Object, error)) func(*Interpreter, *stack) error {
 	return func(_ *Interpreter, s *stack) error {
-		b := s.pop()
-		return s.pushResult(apply(s.pop(), b))
+		b := countable(s.pop())
+		return s.pushResult(apply(countable(s.pop()), b))
 	}
 }
 
@@ -76,11 +76,22 @@ func hooks() map[string]func(*Interpreter, *stack) error {
 			}
 			return nil
 		},
-		"<**>":    operator(power),
-		"<*>":     operator(func(a, b Object) (Object, error) { return multiply(py.Mul, a, b) }),
-		"<*=>":    operator(func(a, b Object) (Object, error) { return multiply(py.IMul, a, b) }),
-		"</>":     operator(divide),
-		"<%>":     operator(modulo),
+		"<**>":     operator(power),
+		"<*>":      operator(func(a, b Object) (Object, error) { return multiply(py.Mul, a, b) }),
+		"<*=>":     operator(func(a, b Object) (Object, error) { return multiply(py.IMul, a, b) }),
+		"</>":      operator(divide),
+		"<%>":      func(_ *Interpreter, s *stack) error { b := s.pop(); return s.pushResult(modulo(s.pop(), b)) },
+		"<+>":      operator(func(a, b Object) (Object, error) { return add(py.Add, a, b) }),
+		"<+=>":     operator(func(a, b Object) (Object, error) { return add(py.IAdd, a, b) }),
+		"<->":      operator(py.Sub),
+		"<negate>": func(_ *Interpreter, s *stack) error { return s.pushResult(py.Neg(countable(s.pop()))) },
+		"<order>": func(_ *Interpreter, s *stack) error {
+			b, a := s.pop(), s.pop()
+			a, b = deciding(a, b)
+			s.push(a)
+			s.push(b)
+			return nil
+		},
 		"<dict>":  func(_ *Interpreter, s *stack) error { s.push(new(Dict)); return nil },
 		"<store>": func(_ *Interpreter, s *stack) error { return storeItem(s, 1) },
 		"<add>":   func(_ *Interpreter, s *stack) error { return storeItem(s, int(s.pop().(py.Int))) },
@@ -93,6 +104,7 @@ var replaced = map[vm.OpCode]string{
 	vm.BINARY_POWER: "<**>", vm.INPLACE_POWER: "<**>", vm.BINARY_MULTIPLY: "<*>", vm.INPLACE_MULTIPLY: "<*=>",
 	vm.BINARY_MODULO: "<%>", vm.INPLACE_MODULO: "<%>", vm.GET_ITER: "<iter>",
 	vm.BINARY_TRUE_DIVIDE: "</>", vm.INPLACE_TRUE_DIVIDE: "</>",
+	vm.BINARY_ADD: "<+>", vm.INPLACE_ADD: "<+=>", vm.BINARY_SUBTRACT: "<->", vm.UNARY_NEGATIVE: "<negate>",
 	vm.BUILD_MAP: "<dict>", vm.STORE_MAP: "<store>", vm.MAP_ADD: "<add>",
 }
 
@@ -172,6 +184,8 @@ func instrument(code *py.Code, b *block, show bool) error {
 			r.call("<poll>")
 		case op == vm.CALL_FUNCTION_KW || op == vm.CALL_FUNCTION_VAR_KW:
 			r.call("<named>")
+		case op == vm.COMPARE_OP && slices.Contains([]int{vm.PyCmp_LT, vm.PyCmp_LE, vm.PyCmp_GT, vm.PyCmp_GE}, arg):
+			r.call("<order>")
 		case op == vm.MAP_ADD:
 			code.Consts = append(code.Consts, py.Int(arg))
 			r.emit(vm.LOAD_CONST, len(code.Consts)-1)

@@ -170,20 +170,7 @@ func truth(v Object, err error) (bool, error) {
 	return v == Object(py.True), err
 }
 
-// less also orders tuples, by which results are often ranked.
-func less(a, b Object) (bool, error) {
-	x, tuple := a.(py.Tuple)
-	y, both := b.(py.Tuple)
-	if !tuple || !both {
-		return truth(py.Lt(a, b))
-	}
-	for i := range min(len(x), len(y)) {
-		if !equal(x[i], y[i]) {
-			return less(x[i], y[i])
-		}
-	}
-	return len(x) < len(y), nil
-}
+func less(a, b Object) (bool, error) { return truth(py.Lt(deciding(a, b))) }
 
 type keyed struct{ key, item Object }
 
