@@ -1,6 +1,6 @@
 export CGO_ENABLED = 0
 
-.PHONY: build demo test test-notebooks lint bench study generate
+.PHONY: build demo test test-notebooks lint bench papers study generate
 
 build:
 	go build -o bin/sklar ./cmd/sklar
@@ -27,6 +27,11 @@ lint:
 # Pass flags and workloads in BENCH, as in make bench BENCH="-scaling vine".
 bench:
 	go run ./bench $(BENCH)
+
+papers: build
+	@mkdir -p out
+	for paper in zimmerman kurowicka-cooke brechmann; do \
+		bin/sklar run notebooks/$$paper.ipynb --set full=true --html out/$$paper.html || exit 1; done
 
 # The long simulation studies behind the figures in docs/.
 study:
