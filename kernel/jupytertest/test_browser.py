@@ -49,7 +49,8 @@ class NotebookPage(unittest.TestCase):
             Jupyter.notebook.select(Jupyter.notebook.ncells() - 1);
             Jupyter.notebook.edit_mode(); 0""")
         self.browser.type_and_run(code)
-        self.browser.wait_for("cell.input_prompt_number > 0 && !Jupyter.notebook.kernel_busy")
+        # The reply, which sets the number, can overtake the output.
+        self.browser.wait_for("cell.input_prompt_number > 0 && Jupyter.notebook.kernel._msg_callbacks[cell.last_msg_id].iopub_done")
         text = self.browser.evaluate("cell.output_area.element[0].innerText")
         self.assertEqual(self.browser.evaluate("cell.element.find('.output_error').length"), 0, text)
         return text
