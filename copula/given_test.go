@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/internal/lawtest"
 	"github.com/sklar-lang/sklar/internal/table"
@@ -28,7 +30,7 @@ const (
 	fourKendall = `kendall m = gaussian(tau = 0.5) { clayton(tau = 0.6) { a, b }, joe(tau = 0.5) { c, d } }`
 	fourVine    = `vine m = { a, b ~ gumbel(tau = 0.5); b, c ~ clayton(tau = 0.5); c, d ~ frank(tau = -0.4)
 		a, c | b ~ joe(tau = 0.2); b, d | c ~ t(tau = 0.2, df = 4); a, d | b, c ~ clayton(tau = 0.2, rotate = 90) }`
-	elevenVine = `vine m = dvine([str("x", i) for i in 1..11], gumbel(tau = 0.25))`
+	elevenVine = `vine m = dvine([str("x", i) for i in 1..11], [gumbel(tau = 0.5), clayton(tau = 0.2), frank(tau = 0.2), joe(tau = 0.1)])`
 )
 
 func at(name string, value float64) copula.Condition {
@@ -159,16 +161,17 @@ func TestGivenDiscreteMargins(t *testing.T) {
 	}
 }
 
-// Where the exact law is known, its Rosenblatt transform makes the rows of the chains uniform.
+// Many variables that gather tightly in a tail are the hard case for the chains.
 func TestChainsInManyDimensions(t *testing.T) {
-	m, given := declared(t, `copula m = gaussian(rho = 0.6) { x1..x12 }`), []copula.Condition{at("x1", 0.001)}
-	s := lawtest.Must(copula.NewSample(t.Context(), m, 30_000, copula.Options{Seed: 1, Given: given, Method: "mcmc"}))(t)
-	w := lawtest.Must(copula.Rosenblatt(t.Context(), m, lawtest.Must(s.Table(t.Context()))(t)))(t)
-	_, columns := table.Numeric(w)
-	for _, column := range columns[1:] {
-		if err := lawtest.Uniform(column); err != nil {
-			t.Error(err)
-		}
+	m := declared(t, `joint m = gumbel(tau = 0.6) { x1..x12 ~ normal(0, 1) }`)
+	var means, variances [2]float64
+	for k, method := range []string{"conditional", "mcmc"} {
+		s := lawtest.Must(copula.NewSample(t.Context(), m, 10_000, copula.Options{Seed: 1, Given: []copula.Condition{at("x1", 3)}, Method: method}))(t)
+		means[k], variances[k] = stat.MeanVariance(lawtest.Must(lawtest.Must(s.Table(t.Context()))(t).Column("x12"))(t), nil)
+		variances[k] /= s.EffectiveRows()
+	}
+	if math.Abs(means[0]-means[1]) > 3.5*math.Sqrt(variances[0]+variances[1]) {
+		t.Errorf("means %v with variances %v", means, variances)
 	}
 }
 
@@ -208,7 +211,7 @@ func TestNewSamplersGiveTheSameBitsEverywhere(t *testing.T) {
 	}{
 		{joint, copula.Options{}, "c8ddf7deb4cfacde"},
 		{joint, copula.Options{Quasi: true, Given: []copula.Condition{at("c", 50)}}, "b67a03ad0fafd7c0"},
-		{declared(t, `copula m = clayton(tau = 0.5) { a, b, c }`), copula.Options{Method: "mcmc", Given: []copula.Condition{at("a", 0.1)}}, "9edaacf433294788"},
+		{declared(t, `copula m = clayton(tau = 0.2) { a, b }`), copula.Options{Method: "mcmc", Given: []copula.Condition{at("a", 0.1)}}, "2c3f8f0c2c2dbb62"},
 	} {
 		if got := lawtest.Hash(t, c.model, c.options); got != c.want {
 			t.Errorf("%+v: hash %s, want %s", c.options, got, c.want)

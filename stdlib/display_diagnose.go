@@ -19,7 +19,8 @@ margins, Kendall's τ, the tails, the Kendall function and, where the model has 
 
 Dependence is judged on ranks, against 199 samples of the model with the data's ties, so the p-values are simulated.
 The right model fails at most 2.5% of the time, and less if it was fitted to the same data; gof allows for fitting.
-Margins are checked if all values lie within [0, 1]; margins = "uniform" always checks them and "ranks" never does.
+Margins are checked if all values lie within [0, 1]; margins = "uniform" always checks them and "ranks" never does. Those
+of a joint model are checked through the probabilities that they give the data.
 
 The result has the fields ok, verdict and checks (a table), and write saves its panels as an image.`,
 		Example: "u = sample(clayton(tau = 0.5), 300, seed = 1)\nd = diagnose(gumbel(tau = 0.5), u)\nassert not d.ok, d.verdict",
@@ -77,6 +78,12 @@ func runDiagnosis(c *interp.Call) (interp.Value, error) {
 	m, t, note, err := modelAndData(c, int64(diagnose.MostRows(width)))
 	if err != nil {
 		return nil, err
+	}
+	if j := asJoint(c.Value("model")); j != nil && options.Margins != diagnose.Ranks {
+		options.Margins = diagnose.Uniform
+		if t, err = j.Joint.Probabilities(c.Context(), t); err != nil {
+			return nil, err
+		}
 	}
 	report, err := diagnose.Run(c.Context(), m, t, options)
 	if err != nil {

@@ -95,7 +95,7 @@ func drawPairs(c *interp.Call) (interp.Value, error) {
 	var err error
 	if !isModel(c.Value("x")) {
 		data, err = plotTable(c, "x", "a table, a sample or a model")
-	} else if m := c.Model("x").Copula; len(m.Variables()) > plot.MaxPairs {
+	} else if m := c.Model("x").Whole(); len(m.Variables()) > plot.MaxPairs {
 		return drawHeatmap(c)
 	} else {
 		data, err = display.Simulate(c.Context(), m, 2000)

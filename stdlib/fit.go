@@ -20,13 +20,22 @@ jointly. "sequential" leaves out the joint step. "itau" inverts Kendall's tau, a
 cannot set, such as df. The data are ranked first; margins = "uniform" takes them as they are.
 
 The result is a model with the fields loglik, aic, bic, parameters (name, estimate, se), method, n and warnings.
-The standard errors are asymptotic, and allow for the ranking.`,
+The standard errors are asymptotic, and allow for the ranking.
+
+A margin is fitted to a column by maximum likelihood. So are the free margins of a joint model, and then its copula
+to the ranks or, with margins = "uniform", to the probabilities that the margins give.`,
 		Example: "u = sample(gumbel(theta = 2), 500, seed = 1)\nf = fit(gumbel, u)\nf.parameters",
 		Run:     fitModel,
 	})
 }
 
 func fitModel(c *interp.Call) (interp.Value, error) {
+	if m := asJoint(c.Value("model")); m != nil {
+		return fitJoint(c, m)
+	}
+	if _, _, column := interp.Sequence(c.Value("data")); isMargin(c.Value("model"), column) {
+		return fitMargin(c)
+	}
 	data, options := c.Table("data"), fitOptions(c)
 	names, _ := table.Numeric(data)
 	if f, bare := c.Value("model").(interp.Family); bare {
@@ -52,8 +61,6 @@ func fitted(c *interp.Call, name string, work func() (*fit.Result, error)) (inte
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range result.Warnings {
-		c.Warnf("%s", warning)
-	}
+	warnAll(c, result.Warnings)
 	return &fitValue{&interp.Model{Name: name, Copula: result.Model}, result}, nil
 }

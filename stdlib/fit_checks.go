@@ -82,6 +82,9 @@ func comparedFits(c *interp.Call) (labels []string, fits []*fit.Result, err erro
 		if !ok {
 			return nil, nil, fmt.Errorf("compare takes fits, but number %d is %s\nfit(model, data) makes one, also of a model with no free parameter", i+1, interp.Describe(v))
 		}
+		if asJoint(f) != nil {
+			c.Notef("compare weighs only the copula of a joint model; the fit's own fields aic and bic count the margins too")
+		}
 		label := cmp.Or(given[i], f.AsModel().Name, modelLabel(f.AsModel()))
 		if slices.Contains(labels, label) {
 			label = fmt.Sprintf("%s (%d)", label, i+1)

@@ -31,6 +31,14 @@ func (j jointValue) Display(ctx context.Context, text string) (display.Bundle, e
 	return display.Joint(ctx, j.Joint, j.Name, nil, text)
 }
 
+// asJoint gives nil for anything but a joint model or its fit.
+func asJoint(v interp.Value) *interp.Model {
+	if m, ok := v.(interp.Modeler); ok && m.AsModel().Joint != nil {
+		return m.AsModel()
+	}
+	return nil
+}
+
 // A dressing collects the margins of a model's variables. Those of a joint model stay unless they are replaced.
 type dressing struct {
 	model   *interp.Model

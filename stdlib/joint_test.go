@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -22,6 +23,12 @@ func runScript(t *testing.T, dir, script string) (*interp.Session, string, error
 	session := interp.NewSession(&library, interp.Options{Dir: dir, Output: out})
 	err := session.Run(t.Context(), "script", script)
 	return session, out.String(), err
+}
+
+// withoutSource is an error's cause and remedy, without the line of the script that it quotes.
+func withoutSource(err error) string {
+	lines := strings.Split(fmt.Sprint(err), "\n")
+	return lines[0] + lines[len(lines)-1]
 }
 
 type noteTaker struct{ strings.Builder }
@@ -47,6 +54,21 @@ func TestJointScripts(t *testing.T) {
 				t.Error(err)
 			}
 		})
+	}
+}
+
+func TestExamplesOfTheRiskPageRun(t *testing.T) {
+	page, err := os.ReadFile("../docs/risk.md")
+	var script string
+	for _, rest := range strings.Split(string(page), "```sklar\n")[1:] {
+		code, _, _ := strings.Cut(rest, "```")
+		script += code
+	}
+	if err == nil {
+		_, _, err = runScript(t, t.TempDir(), script)
+	}
+	if err != nil || script == "" {
+		t.Error(err)
 	}
 }
 
@@ -96,9 +118,7 @@ func TestJointErrorsAndWarnings(t *testing.T) {
 		`tau(counts)`:                                   "that of the copula",
 	} {
 		_, notes, err := runScript(t, t.TempDir(), jointPrelude+script)
-		if err != nil {
-			notes += strings.SplitN(err.Error(), "\n", 2)[0] + err.Error()[strings.LastIndex(err.Error(), "\n")+1:]
-		}
+		notes += withoutSource(err)
 		if !strings.Contains(notes, want) {
 			t.Errorf("%s\ngives %s\nwant  %s", script, notes, want)
 		}

@@ -7,41 +7,58 @@ import (
 	"github.com/sklar-lang/sklar/internal/vec"
 )
 
-// A target is the conditional law of the normal scores z of the unknown variables, each within its range. Its density
-// is c(u)ᵝ φ(z), where the heat β goes from 0, for independence, to 1.
+// A target is the law of the normal scores z of the unknown variables, with density c(u) φ(z). At progress 0 that is
+// the model itself: each particle has its given variables where it was drawn, its origins, and no range holds. As
+// progress nears 1 they slide to the given values, and the others into their ranges, which makes it the conditional law.
 type target struct {
 	logPDF          func(u []vec.Unit) vec.V
 	points, unknown []Given
-	heat            float64
+	goals           []float64 // the normal scores of the points
+	progress        float64
+	// tempered takes another way, which is shorter where few variables are unknown: all conditions hold from the
+	// start, and c is raised to the progress.
+	tempered bool
 }
+
+func (t *target) sliding() bool { return t.progress < 1 && !t.tempered }
 
 var everywhere = Given{Low: Level{0, 1}, High: Level{1, 0}}
 
-// units sets all the variables from the scores.
-func (t *target) units(out []vec.Unit, z []vec.V) {
+// units sets all the variables. The origins are needed only on the way.
+func (t *target) units(out []vec.Unit, z, origins []vec.V) {
 	space := z[0].Space()
 	defer space.Release(space.Mark())
-	for _, g := range t.points {
-		out[g.Variable].Set(g.Low.unit(space, vec.Block))
+	for k, g := range t.points {
+		if !t.sliding() {
+			out[g.Variable].Set(g.Low.unit(space, vec.Block))
+		} else {
+			out[g.Variable].SetScore(vec.Normal, origins[k].Affine(1-t.progress, t.progress*t.goals[k]))
+		}
 	}
 	share := space.Unit()
 	for k, g := range t.unknown {
+		u := out[g.Variable]
 		if g.Low == everywhere.Low && g.High == everywhere.High {
-			out[g.Variable].SetScore(vec.Normal, z[k])
+			u.SetScore(vec.Normal, z[k])
 			continue
 		}
 		share.SetScore(vec.Normal, z[k])
-		g.place(out[g.Variable], share)
+		if g.place(u, share); t.sliding() {
+			u.SetScore(vec.Normal, u.Score(vec.Normal).Scale(t.progress).AddScaled(1-t.progress, z[k]))
+		}
 	}
 }
 
 // logDensity is log c, and −∞ where that cannot be computed.
-func (t *target) logDensity(z []vec.V) vec.V {
+func (t *target) logDensity(z, origins []vec.V) vec.V {
 	space := z[0].Space()
 	mark := space.Mark()
 	u := space.Units(len(t.points) + len(t.unknown))
-	t.units(u, z)
+	t.units(u, z, origins)
 	logC := t.logPDF(u)
+	if t.tempered {
+		logC = logC.Scale(t.progress)
+	}
 	return logC.Where(logC.Below(math.Inf(1)).Not(), math.Inf(-1)).Keep(mark)
 }
 
@@ -55,7 +72,7 @@ type walker struct {
 	stride float64     // the mean size of a step
 }
 
-// walk moves a block of chains in place, and counts the accepted moves. The state is the scores and then log c.
+// walk moves a block of chains in place, and counts the accepted moves. The state is the scores, log c and the origins.
 func (w *walker) walk(s *vec.Stream, state []vec.V, moves int) (accepted int) {
 	space := s.Space()
 	defer space.Release(space.Mark())
@@ -69,7 +86,7 @@ func (w *walker) walk(s *vec.Stream, state []vec.V, moves int) (accepted int) {
 		}
 		white[k] = rest.Scale(1 / row[k]).Keep(mark)
 	}
-	score := w.logRatio(z, white, logC)
+	score := logRatio(z, white, logC)
 	for range moves {
 		space.Poll()
 		mark := space.Mark()
@@ -80,8 +97,8 @@ func (w *walker) walk(s *vec.Stream, state []vec.V, moves int) (accepted int) {
 			nextWhite[k] = white[k].MulAdd(stay, s.Normal(vec.Block).Mul(step))
 			nextZ[k] = vec.Combine(row, nextWhite).Shift(w.mean[k])
 		}
-		nextLogC := w.logDensity(nextZ)
-		nextScore := w.logRatio(nextZ, nextWhite, nextLogC)
+		nextLogC := w.logDensity(nextZ, state[dim+1:])
+		nextScore := logRatio(nextZ, nextWhite, nextLogC)
 		taken := score.Sub(nextScore).Less(s.Exponential(vec.Block))
 		take := func(x, next vec.V) { x.Set(taken.Choose(next, x)) }
 		for k := range z {
@@ -97,8 +114,8 @@ func (w *walker) walk(s *vec.Stream, state []vec.V, moves int) (accepted int) {
 }
 
 // logRatio compares the target with the normal law that the proposals leave as it is.
-func (w *walker) logRatio(z, white []vec.V, logC vec.V) vec.V {
-	space, sum := logC.Space(), logC.Scale(w.heat)
+func logRatio(z, white []vec.V, logC vec.V) vec.V {
+	space, sum := logC.Space(), logC.Copy()
 	for k := range z {
 		mark := space.Mark()
 		sum.Accumulate(0.5, white[k].Square().Sub(z[k].Square()))
@@ -119,6 +136,6 @@ func (w *walker) sampler(particles [][]float64, moves int) block.Sampler {
 			}
 		}
 		w.walk(s, state, moves)
-		w.units(out, state[:len(w.unknown)])
+		w.units(out, state[:len(w.unknown)], nil)
 	}}
 }

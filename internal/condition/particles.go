@@ -18,12 +18,12 @@ import (
 )
 
 // A population is the particles of a sequential Monte Carlo sampler (Del Moral, Doucet and Jasra 2006), which carries
-// them from independence to the conditional law. It needs nothing of a model but its density.
+// them to the conditional law. It needs nothing of a model but a sampler and the density.
 type population struct {
 	walker
 	ctx   context.Context
 	space *vec.Space
-	// columns has the scores and then log c, and founders the first particle from which each descends.
+	// columns has the scores, log c and the origins, and founders the first particle from which each descends.
 	columns  [][]float64
 	founders []int
 	seed     uint64
@@ -53,44 +53,127 @@ func newChains(ctx context.Context, law block.Law, points, ranges []Given, seed 
 	if len(p.unknown) > 16 {
 		size = 8192
 	}
-	if err := p.temper(size); err != nil {
+	p.founders, p.columns = block.NaturalOrder(nil, size), make([][]float64, law.Dim()+1)
+	for k := range p.columns {
+		p.columns[k] = make([]float64, size)
+	}
+	if p.tempered = len(p.unknown) <= max(4, len(points)); p.tempered {
+		p.update(func(s *vec.Stream, state []vec.V) {
+			for k := range p.unknown {
+				state[k] = s.Normal(vec.Block)
+			}
+		})
+	} else if err := p.found(law, size); err != nil {
+		return Sampler{}, err
+	}
+	if err := p.travel(); err != nil {
 		return Sampler{}, err
 	}
 	// Two rows from one particle are as far apart as the ends of a chain of twice a row's moves.
 	moves, memory := p.mix(0.05, 400)
 	memory = max(memory, 1/math.Sqrt(float64(size)))
 	floor := memory * math.FMA(memory, p.inbreeding(), 1/float64(size))
-	s := Sampler{p.sampler(p.columns, max(4, (moves+1)/2)), floor}
+	s := Sampler{p.sampler(p.columns[:len(p.unknown)+1], max(4, (moves+1)/2)), floor}
 	s.Approximation = fmt.Sprintf("approximate: each row is the end of its own Markov chain, started at one of %d particles", size)
+	if density.Approximation != "" {
+		s.Approximation += "; the density is itself " + density.Approximation
+	}
 	if memory > 0.2 {
 		s.Approximation += fmt.Sprintf("; the chains mix slowly (correlation %.2f after %d moves), so compare several seeds", memory, moves)
 	}
 	return s, nil
 }
 
-func (p *population) temper(size int) error {
-	p.founders, p.columns = block.NaturalOrder(nil, size), make([][]float64, len(p.unknown)+1)
-	for k := range p.columns {
-		p.columns[k] = make([]float64, size)
+// found draws the first particles from the model. Of each block it keeps the rows that are nearest to the given values,
+// which shortens the way and leaves the law of the other variables, given those, as it is.
+func (p *population) found(law block.Law, size int) error {
+	sampler, err := law.Sampler(p.ctx, block.Request{})
+	if err != nil {
+		return err
 	}
-	p.update(func(s *vec.Stream, state []vec.V) {
-		z := state[:len(p.unknown)]
-		for k := range z {
-			z[k] = s.Normal(vec.Block)
+	kept, seed := 16, p.nextSeed()
+	if p.points == nil {
+		kept = vec.Block
+	}
+	if sampler.Draw == nil {
+		kept = max(kept, 128)
+		whole, err := sampler.Whole(p.ctx, seed, size/kept*vec.Block)
+		if err != nil {
+			return err
 		}
-		state[len(z)] = p.logDensity(z)
+		sampler.Draw = func(s *vec.Stream, out []vec.Unit) {
+			for j, u := range out {
+				u.SetP(s.Space().From(whole[j][s.BlockNumber()*vec.Block:][:vec.Block]))
+			}
+		}
+	}
+	for _, g := range p.points {
+		p.goals = append(p.goals, g.Low.unit(p.space, 1).Score(vec.Normal).Slice()[0])
+	}
+	variables, columns := slices.Concat(p.unknown, p.points), slices.Delete(slices.Clone(p.columns), len(p.unknown), len(p.unknown)+1)
+	return parallel.For(p.ctx, size/kept, func(_, b int) error {
+		return block.Run(p.ctx, func(space *vec.Space) error {
+			u, distance := space.Units(law.Dim()), space.Const(vec.Block, 0)
+			sampler.Draw(space.Stream(seed, uint64(b)), u)
+			for k, g := range p.points {
+				distance.Accumulate(1, u[g.Variable].Score(vec.Normal).Shift(-p.goals[k]).Square())
+			}
+			sorted := distance.Copy().Slice()
+			slices.Sort(sorted)
+			near := distance.NotAbove(sorted[kept-1])
+			for k, g := range variables {
+				copy(columns[k][b*kept:][:kept], u[g.Variable].Pick(near).Score(vec.Normal).Slice())
+			}
+			return nil
+		})
 	})
-	for stage := 0; p.heat < 1; stage++ {
-		if slices.Max(p.columns[len(p.unknown)]) == math.Inf(-1) || stage == mostStages {
-			return errors.New("the model gives these values together no density, or next to none; check them, or give fewer")
+}
+
+// travel takes the progress to 1, in steps that each keep most of the particles effective.
+func (p *population) travel() error {
+	const leastEffective = 0.7
+	dim, step := len(p.unknown), 1.0
+	evaluate := func(progress float64) {
+		p.progress = progress
+		p.update(func(_ *vec.Stream, state []vec.V) { state[dim] = p.logDensity(state[:dim], state[dim+1:]) })
+	}
+	evaluate(0)
+	for stage := 0; p.progress < 1; stage++ {
+		from, before := p.progress, slices.Clone(p.columns[dim])
+		alive := average(vec.Apply(p.space, before, func(x vec.V) vec.V { return x.Const(1).Where(x.Equal(math.Inf(-1)), 0) }))
+		for step = min(1-from, 2*step); ; step /= 2 {
+			if stage == mostStages || step < 1e-10 {
+				return errors.New("the model gives these values together no density, or next to none; check them, or give fewer")
+			}
+			if step == 1-from {
+				evaluate(1)
+			} else {
+				evaluate(from + step)
+			}
+			weights := p.weights(before)
+			if mean := average(weights); mean*mean > leastEffective*alive*comoment(weights, weights, 0, 0) {
+				p.resample(weights)
+				break
+			}
 		}
-		p.reweigh()
 		if err := p.adapt(); err != nil {
 			return err
 		}
-		p.mix(0.4, 60)
+		p.mix(0.4, 40)
 	}
 	return p.adapt()
+}
+
+// weights gives the rise in each particle's density, over the largest.
+func (p *population) weights(before []float64) []float64 {
+	rises := slices.Clone(p.columns[len(p.unknown)])
+	for i, logC := range before {
+		if rises[i] -= logC; math.IsInf(logC, -1) {
+			rises[i] = logC
+		}
+	}
+	top := slices.Max(rises)
+	return vec.Apply(p.space, rises, func(x vec.V) vec.V { return x.Shift(-top).Exp() })
 }
 
 func (p *population) nextSeed() uint64 {
@@ -119,25 +202,8 @@ func (p *population) update(f func(s *vec.Stream, state []vec.V)) {
 	}
 }
 
-// reweigh raises the heat as far as keeps half the particles effective, and resamples them systematically.
-func (p *population) reweigh() {
-	logC := p.columns[len(p.unknown)]
-	top := slices.Max(logC)
-	var weights []float64
-	effective := func(rise float64) float64 {
-		weights = vec.Apply(p.space, logC, func(x vec.V) vec.V { return x.Shift(-top).Scale(rise).Exp() })
-		mean := average(weights)
-		return mean * mean / comoment(weights, weights, 0, 0)
-	}
-	wanted, rise := effective(1e-300)/2, 1-p.heat
-	for effective(rise) < wanted {
-		rise *= 0.85
-	}
-	if rise == 1-p.heat {
-		p.heat = 1
-	} else {
-		p.heat += rise
-	}
+// resample is systematic.
+func (p *population) resample(weights []float64) {
 	parents, spacing := make([]int, len(weights)), average(weights)
 	offset, parent, passed := float64(p.nextSeed()>>11|1)*0x1p-53, 0, weights[0]
 	for i := range parents {
@@ -181,7 +247,7 @@ func (p *population) adapt() error {
 
 // mix moves the particles until no score, nor log c, has more than the wanted correlation with where it started.
 func (p *population) mix(wanted float64, mostMoves int) (moves int, memory float64) {
-	start := make([][]float64, len(p.columns))
+	start := make([][]float64, len(p.unknown)+1)
 	for k := range start {
 		start[k] = slices.Clone(p.columns[k])
 	}
@@ -192,8 +258,8 @@ func (p *population) mix(wanted float64, mostMoves int) (moves int, memory float
 		const goodRate = 0.35
 		rate := float64(accepted.Load()) / float64(batch*len(p.founders))
 		p.stride, moves, memory = min(3, p.stride*max(0.5, min(1.5, rate/goodRate))), moves+batch, 0
-		for k, x := range p.columns {
-			y := start[k]
+		for k, y := range start {
+			x := p.columns[k]
 			meanX, meanY := average(x), average(y)
 			// A log c that is constant up to rounding has nothing to forget.
 			if spread := math.Sqrt(comoment(x, x, meanX, meanX) * comoment(y, y, meanY, meanY)); spread > 1e-18 {

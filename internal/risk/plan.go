@@ -71,7 +71,7 @@ type Window struct {
 // A budget bounds the numbers held at once.
 type budget struct{ pilot, kept int64 }
 
-var defaultBudget = budget{pilot: 1 << 16, kept: 1 << 22}
+var defaultBudget = budget{pilot: 1 << 16, kept: 1 << 23}
 
 const (
 	// MaxRows is what an Exact can sum.
@@ -99,7 +99,7 @@ func newPlan(ctx context.Context, src table.Source, options Options, b budget) (
 	p := &Plan{Options: options, Total: src.Len(), Rows: src.Len(), Pass: 1, Centre: make([]float64, width+1),
 		Room: max(1, b.kept/(width+2)/int64(len(options.Levels)))}
 	// The pilot's rows are made twice, so a short run has a short pilot.
-	rows := min(p.Total, b.pilot, max(1024, min(b.kept/width, p.Total/16)))
+	rows := min(p.Total, b.pilot, max(1024, min(b.kept/2/width, p.Total/16)))
 	pilot, err := table.Collect(ctx, table.Range(src, 0, rows))
 	if err != nil {
 		return nil, err
@@ -110,9 +110,11 @@ func newPlan(ctx context.Context, src table.Source, options Options, b budget) (
 		return nil, err
 	}
 	for j, column := range append(columns, losses) {
-		slices.Sort(column)
-		p.Centre[j] = column[rows/2]
+		few := column[:min(rows, 255)]
+		slices.Sort(few)
+		p.Centre[j] = few[len(few)/2]
 	}
+	slices.Sort(losses)
 	crowd := 0.0
 	for k, level := range p.Levels {
 		w := Window{Level: k, Low: -unbounded, High: unbounded}
