@@ -72,7 +72,7 @@ func TestGoNBOutlivesAnInterruptIsRestartedAndEndsWithTheKernel(t *testing.T) {
 	useStandIn(t)
 	f := startKernel(t)
 	first := f.run("%%go\npid").text
-	got := f.watch("%%go\nprint begun\nbuild", once("stream", func() { f.interrupts <- os.Interrupt }))
+	got := f.watch("%%go\nprint begun\nbuild", atFirstText(func() { f.interrupts <- os.Interrupt }))
 	if got.Failure == nil || got.Name != "Interrupted" {
 		t.Errorf("got %+v", got)
 	}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -144,11 +145,11 @@ func ask[Reply any](f *frontend, kind string, content any) (reply Reply) {
 	return reply
 }
 
-// once acts on the first message of a kind.
-func once(kind string, act func()) func(*jupyter.Message) {
+// atFirstText acts once a cell has printed, and so is surely running.
+func atFirstText(act func()) func(*jupyter.Message) {
+	act = sync.OnceFunc(act)
 	return func(m *jupyter.Message) {
-		if m.Header.Type == kind {
-			kind = ""
+		if m.Header.Type == "stream" {
 			act()
 		}
 	}

@@ -15,7 +15,7 @@ func TestTheKernelOutlivesPython(t *testing.T) {
 		"while True:\n    try:\n        sum(range(10 ** 15))\n    except BaseException:\n        pass",
 		"import sklar\nwhile True:\n    try:\n        sklar.run('" + endlessLoop + "')\n    except:\n        pass",
 	} {
-		got := f.watch("%%python\nprint('begun')\n"+endless, once("stream", func() { f.interrupts <- os.Interrupt }))
+		got := f.watch("%%python\nprint('begun')\n"+endless, atFirstText(func() { f.interrupts <- os.Interrupt }))
 		if got.Failure == nil || got.Name != "Interrupted" {
 			t.Errorf("%s gave %+v", endless, got)
 		}

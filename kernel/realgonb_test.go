@@ -30,7 +30,7 @@ must(0, notebook.SetTable("u", u))`)
 	f.expect("json(u) == json(sample(m, 100, seed = 7))", "true")
 	f.expectError("%%go\n\nfmt.Println(nothing)", "Cell[5]: Line 3", "undefined: nothing")
 
-	got = f.watch("%%go\nfmt.Println(1)\ntime.Sleep(time.Hour)", once("stream", func() { f.interrupts <- os.Interrupt }))
+	got = f.watch("%%go\nfmt.Println(1)\ntime.Sleep(time.Hour)", atFirstText(func() { f.interrupts <- os.Interrupt }))
 	if got.Failure == nil || got.Name != "Interrupted" {
 		t.Errorf("got %+v", got)
 	}

@@ -45,7 +45,7 @@ func TestInterruptBySignalAndByMessage(t *testing.T) {
 		func() { f.interrupts <- os.Interrupt },
 		func() { must(f.SendControl("interrupt_request", jupyter.Empty{})) },
 	} {
-		if got := f.watch(`print("begun"); `+endlessLoop+"; x = 2", once("stream", interrupt)); got.Failure == nil || got.Name != "Interrupted" {
+		if got := f.watch(`print("begun"); `+endlessLoop+"; x = 2", atFirstText(interrupt)); got.Failure == nil || got.Name != "Interrupted" {
 			t.Errorf("got %+v", got)
 		}
 		f.expect("x", "1")
@@ -244,4 +244,11 @@ func TestFrontendPrefersLabOrSaysHowToInstall(t *testing.T) {
 	if got := must(Frontend()); got != lab {
 		t.Errorf("got %s", got)
 	}
+}
+
+func TestAPythonCellRunsAndItsErrorsPointIntoIt(t *testing.T) {
+	f := startKernel(t)
+	f.expect("%%python\ndef twice(x):\n    \"\"\"Doubles.\"\"\"\n    return 2 * x", "")
+	f.expect("twice(21)", "42")
+	f.expectError("%%python\n\ny = 1 +* 2", "In[3]:3:")
 }

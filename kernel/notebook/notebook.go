@@ -25,7 +25,7 @@ func Model(name string) (copula.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return v.(interp.Modeler).AsModel().Copula, nil
+	return v.(interp.Modeler).AsModel().Whole(), nil
 }
 
 // Family gives the notebook's family of that name.
