@@ -129,6 +129,11 @@ type (
 		Span
 		Items []Expr
 	}
+	// Numbers is a long list of nothing but numbers, such as a row of a saved matrix.
+	Numbers struct {
+		Span
+		Values []float64
+	}
 	// Record is {a: 1, "b.c": 2}.
 	Record struct {
 		Span
@@ -202,6 +207,7 @@ func (*String) expr()        {}
 func (*Bool) expr()          {}
 func (*Name) expr()          {}
 func (*List) expr()          {}
+func (*Numbers) expr()       {}
 func (*Record) expr()        {}
 func (*Comprehension) expr() {}
 func (*Unary) expr()         {}

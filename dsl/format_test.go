@@ -37,7 +37,7 @@ func TestFormat(t *testing.T) {
 
 func comments(text string) (found []string) {
 	source, _ := NewSource("test", []byte(text))
-	tokens, _ := scan(source)
+	tokens, _ := scan(source, nil)
 	for _, token := range tokens {
 		if token.Type == commentToken {
 			found = append(found, strings.TrimSpace(token.Value))

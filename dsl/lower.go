@@ -14,6 +14,7 @@ type lowerer struct {
 	fault     *Error
 	operators int
 	expanded  int
+	packed    map[int][]float64 // see scanner
 	// When formatting, these hold the offsets of tokens that take no space before or after them.
 	tightBefore, tightAfter map[int]bool
 }

@@ -143,6 +143,8 @@ func (l *lowerer) arguments(list []*argument) []Arg {
 func (l *lowerer) primary(p *primary) Expr {
 	at, first := l.span(p.Tokens), p.Tokens[0]
 	switch {
+	case l.packed[first.Pos.Offset] != nil:
+		return &Numbers{at, l.packed[first.Pos.Offset]}
 	case first.Type == numberToken:
 		return l.number(first)
 	case first.Type == stringToken:

@@ -11,7 +11,7 @@ import (
 
 // Parse gives the syntax tree of source, or an *Error for its first fault.
 func Parse(source *Source) (*Script, error) {
-	l := &lowerer{source: source}
+	l := &lowerer{source: source, packed: map[int][]float64{}}
 	stmts, _, err := l.parse()
 	if err != nil {
 		return nil, err
@@ -20,7 +20,7 @@ func Parse(source *Source) (*Script, error) {
 }
 
 func (l *lowerer) parse() ([]Stmt, []lexer.Token, *Error) {
-	tokens, fault := scan(l.source)
+	tokens, fault := scan(l.source, l.packed)
 	if fault != nil {
 		return nil, nil, fault
 	}

@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -31,10 +32,12 @@ type scanner struct {
 	tokens  []lexer.Token
 	open    []lexer.Token
 	ongoing bool // the last token cannot end a statement, so a line end does not
+	// packed, unless nil, takes the values of each long list of numbers by its offset. Such a list is one token.
+	packed map[int][]float64
 }
 
-func scan(source *Source) ([]lexer.Token, *Error) {
-	s := &scanner{source: source, ongoing: true}
+func scan(source *Source, packed map[int][]float64) ([]lexer.Token, *Error) {
+	s := &scanner{source: source, ongoing: true, packed: packed}
 	for s.at < len(source.Text) {
 		if err := s.next(); err != nil {
 			return nil, err
@@ -85,6 +88,7 @@ func (s *scanner) next() *Error {
 		return s.number(rest)
 	case r == '"' || r == '\'':
 		return s.quoted(rest)
+	case r == '[' && s.ongoing && s.packed != nil && s.pack(rest):
 	default:
 		for _, op := range operators {
 			if strings.HasPrefix(rest, op) {
@@ -117,7 +121,43 @@ func (s *scanner) bracket(token lexer.Token) *Error {
 	return nil
 }
 
-func (s *scanner) number(rest string) *Error {
+// pack takes the list that starts rest as one token, if it is long and has only numbers. Tokens and nodes for each of
+// the million numbers of a saved matrix would take twenty times the memory of its text.
+func (s *scanner) pack(rest string) bool {
+	const fewest = 32
+	var values []float64
+	at := 1
+	skip := func() byte {
+		for ; at < len(rest); at++ {
+			if b := rest[at]; b != ' ' && b != '\n' && b != '\r' && b != '\t' {
+				return b
+			}
+		}
+		return 0
+	}
+	for skip() != ']' {
+		start := at
+		if strings.HasPrefix(rest[at:], "-") {
+			at++
+		}
+		at += numberLength(rest[at:])
+		value, err := strconv.ParseFloat(rest[start:at], 64)
+		if next := skip(); err != nil || next != ',' && next != ']' {
+			return false
+		} else if next == ',' {
+			at++
+		}
+		values = append(values, value)
+	}
+	if len(values) < fewest {
+		return false
+	}
+	s.packed[s.at] = values
+	s.emit(numberToken, at+1)
+	return true
+}
+
+func numberLength(rest string) int {
 	digits := func(i int) int {
 		for isDigit(rest, i) || i > 0 && isDigit(rest, i-1) && strings.HasPrefix(rest[i:], "_") && isDigit(rest, i+1) {
 			i++
@@ -135,6 +175,11 @@ func (s *scanner) number(rest string) *Error {
 			n = digits(n + 2)
 		}
 	}
+	return n
+}
+
+func (s *scanner) number(rest string) *Error {
+	n := numberLength(rest)
 	if extra := nameLength(rest[n:]); extra > 0 {
 		at := s.source.span(s.at, s.at+n+extra)
 		return at.Errorf("%s is neither a number nor a name\nnumbers look like 0.5, 10_000 or 1e6; a variable that starts with a digit goes in quotes", brief(at.Text()))

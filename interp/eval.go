@@ -33,6 +33,8 @@ func (r *run) evalOrNothing(expr dsl.Expr) Value {
 		return v
 	case *dsl.List:
 		return sized(e.Span, r.evalAll(e.Items))
+	case *dsl.Numbers:
+		return sized(e.Span, listOf(e.Values, func(x float64) Value { return Number(x) }))
 	case *dsl.Record:
 		record := Record{Values: r.evalAll(e.Values)}
 		for _, name := range e.Names {
