@@ -31,12 +31,41 @@ func Tau(g block.Generator) float64 {
 	}))
 }
 
+// A summer is a generator that adds up many terms for the price of one.
+type summer interface {
+	// TermSum is the logarithm of the sum of the terms from 1 to last.
+	TermSum(last int, logT vec.V) vec.V
+}
+
+// summerFor leaves a few terms to the general route, which is as quick there.
+func summerFor(g block.Generator, dim int) (summer, bool) {
+	s, ok := g.(summer)
+	return s, ok && dim > 16
+}
+
+// termSum is the logarithm of the sum of the terms from 1 to dim − 1.
+func termSum(g block.Generator, dim int, logT vec.V) vec.V {
+	if sum, ok := summerFor(g, dim); ok {
+		return sum.TermSum(dim-1, logT)
+	}
+	terms := logT.Space().List(dim - 1)
+	if g.Terms(terms, 1, logT); dim == 2 {
+		return terms[0]
+	}
+	return vec.LogSumExp(terms)
+}
+
 // LogKendall is the logarithm of K(z) = P(C(U) ≤ z) in dim dimensions, and of its density, at z = ψ(t). Near
 // z = 1 it has absolute, not relative, accuracy.
 func LogKendall(g block.Generator, dim int, logT vec.V) (logK, logDensity vec.V) {
 	space := logT.Space()
 	logK, logDensity = space.New(logT.Len()), space.New(logT.Len())
 	defer space.Release(space.Mark())
+	if sum, ok := summerFor(g, dim); ok {
+		logK.Set(Term(g, 0, logT).LogAddExp(sum.TermSum(dim-1, logT)).AtMost(0))
+		logDensity.Set(Term(g, dim, logT).Sub(Term(g, 1, logT)).Shift(vec.Log(float64(dim))))
+		return logK, logDensity
+	}
 	terms := space.List(dim + 1)
 	g.Terms(terms, 0, logT)
 	logK.Set(vec.LogSumExp(terms[:dim]).AtMost(0))
@@ -93,12 +122,8 @@ func LevelSetByInversion(g block.Generator, s *vec.Stream, logT vec.V, out []vec
 func Kendall(g block.Generator, dim int, out, z vec.Unit) {
 	space := z.Space()
 	defer space.Release(space.Mark())
-	logT, terms := g.LogPhi(z), space.List(dim-1)
-	g.Terms(terms, 1, logT)
-	logRise := terms[0]
-	if dim > 2 {
-		logRise = vec.LogSumExp(terms)
-	}
+	logT := g.LogPhi(z)
+	logRise := termSum(g, dim, logT)
 	// K is z + rise, and 1 − K is the share of 1 − z that the rise leaves.
 	logK, logShare := z.LogP().LogAddExp(logRise), logRise.Sub(z.LogQ()).AtMost(0).Log1mExp()
 	for lane := range logShare.Below(-4).Lanes() {

@@ -2,6 +2,7 @@ package archimedean
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/sklar-lang/sklar/internal/special"
@@ -17,6 +18,7 @@ type Triangle struct {
 
 	mu   sync.Mutex
 	rows [][]float64
+	sums sync.Map // by n, the rows from 1 to n added up
 }
 
 // Row gives the logarithms of the coefficients of row n.
@@ -46,6 +48,23 @@ func (t *Triangle) Row(n int) []float64 {
 
 // Log is the logarithm of row n at x > 0.
 func (t *Triangle) Log(n int, logX vec.V) vec.V { return logPolynomial(t.Row(n), 0, 1, logX) }
+
+// LogSum is the logarithm of the sum of rows 1 to n at x > 0.
+func (t *Triangle) LogSum(n int, logX vec.V) vec.V {
+	known, ok := t.sums.Load(n)
+	if !ok {
+		sum := slices.Clone(t.Row(n))
+		for k := n - 1; k > 0; k-- {
+			for j, c := range t.Row(k) {
+				if c > sum[j]-50 { // or else it adds nothing
+					sum[j] = special.LogAddExp(sum[j], c)
+				}
+			}
+		}
+		known, _ = t.sums.LoadOrStore(n, sum)
+	}
+	return logPolynomial(known.([]float64), 0, 1, logX)
+}
 
 // LogAtNegative is the logarithm of row n at −x, where that is positive.
 func (t *Triangle) LogAtNegative(n int, logX vec.V) vec.V {
