@@ -9,8 +9,13 @@ import (
 // a time and in the order of i. Each worker has one state, at first the zero value, so memory stays bounded
 // however slow use is. It stops as For does.
 func Ordered[State any](ctx context.Context, n int, work, use func(i int, state *State) error) error {
+	return OrderedOn(ctx, Workers(n), n, work, use)
+}
+
+// OrderedOn is Ordered with so many workers, for states that are large.
+func OrderedOn[State any](ctx context.Context, workers, n int, work, use func(i int, state *State) error) error {
 	var (
-		states = make([]State, Workers(n))
+		states = make([]State, workers)
 		moved  = sync.NewCond(new(sync.Mutex))
 		turn   int
 		failed = n // the lowest task that will never pass the turn on
@@ -34,7 +39,7 @@ func Ordered[State any](ctx context.Context, n int, work, use func(i int, state 
 		return turn == i
 	}
 	// Each task checks ctx itself: one that For skipped would leave its successors waiting.
-	return For(context.WithoutCancel(ctx), n, func(worker, i int) error {
+	return forOn(context.WithoutCancel(ctx), workers, n, func(worker, i int) error {
 		err := ctx.Err()
 		if err == nil {
 			err = Catch(func() error { return work(i, &states[worker]) })

@@ -16,6 +16,10 @@ func Workers(n int) int { return max(1, min(n, runtime.GOMAXPROCS(0))) }
 // Workers(n) and so can index scratch space. It stops early when ctx ends or a task fails, and returns the
 // error of the lowest failing i, so that the error does not depend on the number of threads.
 func For(ctx context.Context, n int, task func(worker, i int) error) error {
+	return forOn(ctx, Workers(n), n, task)
+}
+
+func forOn(ctx context.Context, workers, n int, task func(worker, i int) error) error {
 	var (
 		next    atomic.Int64
 		stopped atomic.Bool
@@ -44,7 +48,7 @@ func For(ctx context.Context, n int, task func(worker, i int) error) error {
 		}
 	}
 	var group sync.WaitGroup
-	for worker := 1; worker < Workers(n); worker++ {
+	for worker := 1; worker < workers; worker++ {
 		group.Go(func() { work(worker) })
 	}
 	work(0)

@@ -47,11 +47,20 @@ func Write(ctx context.Context, path string, t *table.Table, progress Progress) 
 
 // WriteSource is Write for rows that are made as they are written, in memory that does not grow with their number.
 func WriteSource(ctx context.Context, path string, src table.Source, progress Progress) error {
+	return write(ctx, path, contentsOf(src, progress))
+}
+
+// Encode sends w what WriteSource would put in a file of that name.
+func Encode(ctx context.Context, w io.Writer, name string, src table.Source) error {
+	return contentsOf(src, nil).encode(ctx, w, extension(name))
+}
+
+func contentsOf(src table.Source, progress Progress) contents {
 	var cols []table.Col
 	for _, name := range src.Names() {
 		cols = append(cols, table.Col{Name: name})
 	}
-	return write(ctx, path, contents{src, cols, progress})
+	return contents{src, cols, progress}
 }
 
 // contents takes numbers from the chunks of src, and text from cols.
@@ -93,15 +102,16 @@ func write(ctx context.Context, path string, c contents) error {
 	if len(c.cols) == 0 {
 		return errors.New("cannot write a table without columns")
 	}
-	return atomicfile.Write(ctx, path, func(w io.Writer) error {
-		ending := extension(path)
-		if ending == ".parquet" {
-			return writeParquet(ctx, w, c)
-		}
-		separator := byte(',')
-		if strings.HasPrefix(ending, ".tsv") {
-			separator = '\t'
-		}
-		return writeText(ctx, w, c, separator, strings.HasSuffix(ending, ".gz"))
-	})
+	return atomicfile.Write(ctx, path, func(w io.Writer) error { return c.encode(ctx, w, extension(path)) })
+}
+
+func (c contents) encode(ctx context.Context, w io.Writer, ending string) error {
+	if ending == ".parquet" {
+		return writeParquet(ctx, w, c)
+	}
+	separator := byte(',')
+	if strings.HasPrefix(ending, ".tsv") {
+		separator = '\t'
+	}
+	return writeText(ctx, w, c, separator, strings.HasSuffix(ending, ".gz"))
 }

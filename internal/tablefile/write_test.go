@@ -115,12 +115,38 @@ func TestSourceGivesTheSameBytesOnAnyThreads(t *testing.T) {
 	}
 }
 
+func TestParquetRowGroupsKeepTheirOrder(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	numbers, _ := table.Collect(t.Context(), noise{4*chunkRows + 5, 130})
+	labels := table.Col{Name: "label"}
+	for i := range numbers.Rows() {
+		labels.Text = append(labels.Text, fmt.Sprint("row ", i))
+	}
+	want, _ := table.FromCols(append(table.Cols(numbers), labels))
+	path := filepath.Join(t.TempDir(), "u.parquet")
+	var written [2][]byte
+	for i, threads := range []int{1, 3} {
+		runtime.GOMAXPROCS(threads)
+		must(t, Write(t.Context(), path, want, nil))
+		written[i], _ = os.ReadFile(path)
+	}
+	got, err := Read(t.Context(), path, Options{})
+	must(t, err)
+	same := func(a, b table.Col) bool { return slices.Equal(a.Numbers, b.Numbers) && slices.Equal(a.Text, b.Text) }
+	if groupRows(int64(want.Rows()), 131) != chunkRows || !bytes.Equal(written[0], written[1]) || !slices.EqualFunc(table.Cols(got), table.Cols(want), same) {
+		t.Error("five row groups do not give the same bytes on one thread and three, and the rows back")
+	}
+	if err := WriteSource(t.Context(), path, noise{1e12, 2}, nil); err == nil || !strings.Contains(err.Error(), "write parts") {
+		t.Errorf("more row groups than a file can have: %v", err)
+	}
+}
+
 func TestInterruptKeepsTheEarlierFile(t *testing.T) {
 	for _, ending := range Extensions {
 		path := filepath.Join(t.TempDir(), "u"+ending)
 		must(t, os.WriteFile(path, []byte("earlier"), 0o666))
 		ctx, cancel := context.WithCancel(t.Context())
-		err := WriteSource(ctx, path, noise{1e12, 2}, func(int64) { cancel() })
+		err := WriteSource(ctx, path, noise{1e10, 2}, func(int64) { cancel() })
 		text, _ := os.ReadFile(path)
 		if files, _ := os.ReadDir(filepath.Dir(path)); !errors.Is(err, context.Canceled) || string(text) != "earlier" || len(files) != 1 {
 			t.Errorf("%s: %v, %.20q, %v", ending, err, text, files)
