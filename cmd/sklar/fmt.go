@@ -10,6 +10,7 @@ import (
 
 	"github.com/sklar-lang/sklar/dsl"
 	"github.com/sklar-lang/sklar/internal/atomicfile"
+	"github.com/sklar-lang/sklar/internal/cli"
 )
 
 func init() {
@@ -30,7 +31,7 @@ func fmtCommand(term *terminal, args []string) error {
 		return usagef("give --write or --check, not both")
 	}
 	format := func(path string) error {
-		source, err := term.read(path)
+		source, err := cli.ReadSource(term.in, path)
 		if err != nil {
 			return err
 		}

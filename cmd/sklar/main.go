@@ -8,15 +8,12 @@ import (
 	"io"
 	"maps"
 	"os"
-	"os/signal"
 	"slices"
 	"strings"
-	"syscall"
-	"time"
 
 	"github.com/spf13/pflag"
 
-	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/internal/cli"
 	"github.com/sklar-lang/sklar/internal/suggest"
 	"github.com/sklar-lang/sklar/internal/vec"
 )
@@ -24,8 +21,6 @@ import (
 const (
 	exitError = 1 // in the script or its data
 	exitUsage = 2
-	// exitInterrupted is what shells report for a process that Ctrl-C has ended.
-	exitInterrupted = 130
 )
 
 // A command is a subcommand. Each adds itself to commands in an init function of its own file.
@@ -74,7 +69,7 @@ func execute(term *terminal, args []string) int {
 		return exitUsage
 	case errors.Is(err, context.Canceled):
 		term.report(err)
-		return exitInterrupted
+		return cli.ExitInterrupted
 	default:
 		term.report(err)
 		return exitError
@@ -105,14 +100,9 @@ func usageOf(name string) string {
 	return strings.TrimSpace("sklar " + name + " " + commands[name].usage)
 }
 
-func (t *terminal) report(err error) {
-	var placed *dsl.Error
-	if errors.As(err, &placed) {
-		fmt.Fprintln(t.err, err)
-	} else {
-		fmt.Fprintln(t.err, "sklar:", strings.ReplaceAll(err.Error(), "\n", "\n  "))
-	}
-}
+func (t *terminal) report(err error) { cli.Report(t.err, "sklar", err) }
+
+func (t *terminal) output() *cli.Output { return &cli.Output{Out: t.out, Err: t.err} }
 
 // parseFlags reads args into flags, which bear the command's name, and answers --help.
 func (t *terminal) parseFlags(flags *pflag.FlagSet, args []string) error {
@@ -127,32 +117,4 @@ func (t *terminal) parseFlags(flags *pflag.FlagSet, args []string) error {
 		return usageError(err.Error())
 	}
 	return nil
-}
-
-// interruptible gives a context that Ctrl-C or a request to terminate ends. Until stop, a second Ctrl-C ends the
-// process, unless it comes so soon that it is the same keystroke or signal passed on twice.
-func interruptible() (ctx context.Context, stop func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	signals, done := make(chan os.Signal, 1), make(chan struct{})
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		var first time.Time
-		for {
-			select {
-			case <-done:
-				return
-			case <-signals:
-				if cancel(); first.IsZero() {
-					first = time.Now()
-				} else if time.Since(first) > time.Second {
-					os.Exit(exitInterrupted)
-				}
-			}
-		}
-	}()
-	return ctx, func() {
-		signal.Stop(signals)
-		close(done)
-		cancel()
-	}
 }

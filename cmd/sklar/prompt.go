@@ -13,6 +13,7 @@ import (
 	"github.com/peterh/liner"
 
 	"github.com/sklar-lang/sklar/internal/atomicfile"
+	"github.com/sklar-lang/sklar/internal/cli"
 	"github.com/sklar-lang/sklar/interp"
 )
 
@@ -25,7 +26,7 @@ func prompt(term *terminal, args []string) error {
 	if flags.NArg() > 0 {
 		return usagef("the command comes first, as in sklar run %s --seed 1", flags.Arg(flags.NArg()-1))
 	}
-	if columns(term.in) == 0 {
+	if cli.Columns(term.in) == 0 {
 		return runScript(term, flags, "-")
 	}
 	session, err := flags.session(term.output(), "")
@@ -49,7 +50,7 @@ func prompt(term *terminal, args []string) error {
 		if topic, asks := strings.CutPrefix(text, "?"); asks || text == "help" {
 			text = fmt.Sprintf("help(%q)", strings.TrimSpace(strings.TrimPrefix(topic, "help")))
 		}
-		ctx, stop := interruptible()
+		ctx, stop := cli.Interruptible()
 		err = session.Run(ctx, "prompt", text)
 		if stop(); errors.Is(err, context.Canceled) {
 			fmt.Fprintln(term.err, "\ninterrupted")

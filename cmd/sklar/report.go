@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sklar-lang/sklar"
+	"github.com/sklar-lang/sklar/internal/cli"
 	"github.com/sklar-lang/sklar/kernel"
 )
 
@@ -24,7 +25,7 @@ func runNotebookOrReport(term *terminal, flags *runFlags, path string) error {
 		return err
 	}
 	if isNotebook(path) {
-		ctx, stop := interruptible()
+		ctx, stop := cli.Interruptible()
 		defer stop()
 		return kernel.RunNotebook(ctx, path, kernel.Config{Session: session, Dir: dir, GoSource: sklar.Source}, term.output(), flags.html)
 	}
@@ -32,7 +33,7 @@ func runNotebookOrReport(term *terminal, flags *runFlags, path string) error {
 	if err != nil {
 		return err
 	}
-	ctx, stop := interruptible()
+	ctx, stop := cli.Interruptible()
 	defer stop()
 	return kernel.RunScript(ctx, script, session, term.output(), flags.html)
 }

@@ -3,17 +3,14 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"io/fs"
 	"runtime"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/internal/cli"
 	"github.com/sklar-lang/sklar/interp"
 	"github.com/sklar-lang/sklar/stdlib"
 )
@@ -38,8 +35,6 @@ type runFlags struct {
 	html    string
 }
 
-const maxThreads = 4096
-
 func newRunFlags(name string) *runFlags {
 	f := &runFlags{FlagSet: pflag.NewFlagSet(name, pflag.ContinueOnError)}
 	if name != "" {
@@ -61,8 +56,8 @@ func newRunFlags(name string) *runFlags {
 func (f *runFlags) session(output interp.Output, dir string) (*interp.Session, error) {
 	options := interp.Options{Output: output, Dir: dir, Set: map[string]interp.Value{}}
 	if f.Changed("threads") {
-		if f.threads < 1 || f.threads > maxThreads {
-			return nil, usagef("--threads must be from 1 to %d, not %d", maxThreads, f.threads)
+		if f.threads < 1 || f.threads > cli.MaxThreads {
+			return nil, usagef("--threads must be from 1 to %d, not %d", cli.MaxThreads, f.threads)
 		}
 		runtime.GOMAXPROCS(f.threads)
 	}
@@ -72,11 +67,9 @@ func (f *runFlags) session(output interp.Output, dir string) (*interp.Session, e
 		}
 	}
 	for _, setting := range f.set {
-		name, text, found := strings.Cut(setting, "=")
-		if name = strings.TrimSpace(name); !found || !dsl.IsName(name) {
-			return nil, usagef("--set needs name=value, as in --set n=1e6, not %q", setting)
+		if err := cli.Set(options.Set, setting); err != nil {
+			return nil, usageError(err.Error())
 		}
-		options.Set[name] = settingValue(text)
 	}
 	if f.Changed("shard") {
 		part, parts, _ := strings.Cut(f.shard, "/")
@@ -89,19 +82,6 @@ func (f *runFlags) session(output interp.Output, dir string) (*interp.Session, e
 	return interp.NewSession(stdlib.Library(), options), nil
 }
 
-// settingValue reads a number, a boolean, or anything in quotes or brackets as a script would. All else is a
-// string, so that out=u.csv needs no quotes and day=2024-01-31 is no subtraction.
-func settingValue(text string) interp.Value {
-	trimmed := strings.TrimSpace(text)
-	_, err := strconv.ParseFloat(strings.ReplaceAll(trimmed, "_", ""), 64)
-	if err == nil || trimmed == "true" || trimmed == "false" || strings.IndexAny(trimmed, `"'[{(`) == 0 {
-		if v, err := interp.Literal(trimmed); err == nil {
-			return v
-		}
-	}
-	return interp.String(text)
-}
-
 // script parses the -e source, or else the file at path.
 func (f *runFlags) script(term *terminal, path string) (*dsl.Script, error) {
 	var source *dsl.Source
@@ -109,27 +89,12 @@ func (f *runFlags) script(term *terminal, path string) (*dsl.Script, error) {
 	if f.Changed("eval") {
 		source, err = dsl.NewSource("-e", []byte(f.source))
 	} else {
-		source, err = term.read(path)
+		source, err = cli.ReadSource(term.in, path)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return dsl.Parse(source)
-}
-
-func (t *terminal) read(path string) (*dsl.Source, error) {
-	if path == "-" {
-		data, err := io.ReadAll(io.LimitReader(t.in, dsl.MaxSourceBytes+1))
-		if err != nil {
-			return nil, err
-		}
-		return dsl.NewSource("stdin", data)
-	}
-	source, err := dsl.ReadSource(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("there is no file %s\ncheck the name, or give source text with -e", path)
-	}
-	return source, err
 }
 
 // paths gives the files named, or one empty name for -e.
@@ -172,19 +137,10 @@ func runScript(term *terminal, flags *runFlags, path string) error {
 	if err != nil {
 		return err
 	}
-	for _, name := range session.Names() {
-		if !strings.Contains(script.Source.Text, name) && !slices.ContainsFunc(script.Stmts, isInclude) {
-			fmt.Fprintf(term.err, "warning: --set gives %s, which the script never mentions\n", name)
-		}
-	}
-	ctx, stop := interruptible()
+	cli.WarnOfUnused(term.err, session, script)
+	ctx, stop := cli.Interruptible()
 	defer stop()
 	return session.RunScript(ctx, script, nil)
-}
-
-func isInclude(stmt dsl.Stmt) bool {
-	_, is := stmt.(*dsl.Include)
-	return is
 }
 
 func checkCommand(term *terminal, args []string) error {

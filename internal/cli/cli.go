@@ -1,0 +1,117 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/signal"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/sklar-lang/sklar/dsl"
+	"github.com/sklar-lang/sklar/interp"
+)
+
+const (
+	// ExitInterrupted is what shells report for a process that Ctrl-C has ended.
+	ExitInterrupted = 130
+	// MaxThreads bounds --threads.
+	MaxThreads = 4096
+)
+
+// Report prints an error, under the command's name unless it has a place in a script.
+func Report(w io.Writer, command string, err error) {
+	var placed *dsl.Error
+	if errors.As(err, &placed) {
+		fmt.Fprintln(w, err)
+	} else {
+		fmt.Fprintf(w, "%s: %s\n", command, strings.ReplaceAll(err.Error(), "\n", "\n  "))
+	}
+}
+
+// Set adds the name=value of a --set to values.
+func Set(values map[string]interp.Value, setting string) error {
+	name, text, found := strings.Cut(setting, "=")
+	if name = strings.TrimSpace(name); !found || !dsl.IsName(name) {
+		return fmt.Errorf("--set needs name=value, as in --set n=1e6, not %q", setting)
+	}
+	values[name] = settingValue(text)
+	return nil
+}
+
+// settingValue reads a number, a boolean, or anything in quotes or brackets as a script would. All else is a
+// string, so that out=u.csv needs no quotes and day=2024-01-31 is no subtraction.
+func settingValue(text string) interp.Value {
+	trimmed := strings.TrimSpace(text)
+	_, err := strconv.ParseFloat(strings.ReplaceAll(trimmed, "_", ""), 64)
+	if err == nil || trimmed == "true" || trimmed == "false" || strings.IndexAny(trimmed, `"'[{(`) == 0 {
+		if v, err := interp.Literal(trimmed); err == nil {
+			return v
+		}
+	}
+	return interp.String(text)
+}
+
+// WarnOfUnused tells of each name of a new session that the script does not mention.
+func WarnOfUnused(w io.Writer, session *interp.Session, script *dsl.Script) {
+	for _, name := range session.Names() {
+		if !strings.Contains(script.Source.Text, name) && !slices.ContainsFunc(script.Stmts, isInclude) {
+			fmt.Fprintf(w, "warning: --set gives %s, which the script never mentions\n", name)
+		}
+	}
+}
+
+func isInclude(stmt dsl.Stmt) bool {
+	_, is := stmt.(*dsl.Include)
+	return is
+}
+
+// ReadSource reads the script at path, or from in if that is -.
+func ReadSource(in io.Reader, path string) (*dsl.Source, error) {
+	if path == "-" {
+		data, err := io.ReadAll(io.LimitReader(in, dsl.MaxSourceBytes+1))
+		if err != nil {
+			return nil, err
+		}
+		return dsl.NewSource("stdin", data)
+	}
+	source, err := dsl.ReadSource(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no file %s\ncheck the name, or give source text with -e", path)
+	}
+	return source, err
+}
+
+// Interruptible gives a context that Ctrl-C or a request to terminate ends. Until stop, a second Ctrl-C ends the
+// process, unless it comes so soon that it is the same keystroke or signal passed on twice.
+func Interruptible() (ctx context.Context, stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals, done := make(chan os.Signal, 1), make(chan struct{})
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		var first time.Time
+		for {
+			select {
+			case <-done:
+				return
+			case <-signals:
+				if cancel(); first.IsZero() {
+					first = time.Now()
+				} else if time.Since(first) > time.Second {
+					os.Exit(ExitInterrupted)
+				}
+			}
+		}
+	}()
+	return ctx, func() {
+		signal.Stop(signals)
+		close(done)
+		cancel()
+	}
+}
