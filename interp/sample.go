@@ -18,6 +18,8 @@ type Sample struct {
 	Seed   uint64
 	// Effective is how many independent rows would give means as precise, or 0 for as many as there are.
 	Effective float64
+	// Script, if not nil, gives a script that draws the same rows in another process.
+	Script func() string
 
 	mu   sync.Mutex
 	held *table.Table

@@ -136,6 +136,11 @@ func measure(c *interp.Call, src table.Source, levels []float64) ([]summary.Colu
 	if src.Len() == 0 {
 		return make([]summary.Column, len(src.Names())), nil
 	}
+	if hasColumns(c) {
+		if on := spreadOver(c, c.Value("x")); on != nil {
+			return on.quantiles(levels)
+		}
+	}
 	return summary.Quantiles(c.Context(), src, levels, func(pass int, rows int64) {
 		label := "summarising"
 		if pass > 1 {

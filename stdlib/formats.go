@@ -1,13 +1,14 @@
 package stdlib
 
 import (
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/sklar-lang/sklar/internal/fanout"
 	"github.com/sklar-lang/sklar/internal/suggest"
 	"github.com/sklar-lang/sklar/internal/table"
+	"github.com/sklar-lang/sklar/internal/tablefile"
 	"github.com/sklar-lang/sklar/interp"
 )
 
@@ -62,8 +63,13 @@ func write(c *interp.Call) (interp.Value, error) {
 		}
 		for _, extension := range w.extensions {
 			if cut := len(path) - len(extension); cut >= 0 && strings.EqualFold(path[cut:], extension) {
-				v, stem := shard(c, v, path[:cut])
-				return nil, w.write(c, v, stem+path[cut:])
+				if slices.Contains(tablefile.Extensions, extension) {
+					if on := spreadOver(c, v); on != nil {
+						return nil, on.write(path, extension)
+					}
+				}
+				v, path := shard(c, v, fanout.File{Stem: path[:cut], Extension: path[cut:]})
+				return nil, w.write(c, v, path)
 			}
 		}
 		offered = append(offered, w.extensions...)
@@ -74,13 +80,15 @@ func write(c *interp.Call) (interp.Value, error) {
 }
 
 // shard cuts a sample to this run's part, and numbers the file so that the parts sort in order.
-func shard(c *interp.Call, v interp.Value, stem string) (interp.Value, string) {
+func shard(c *interp.Call, v interp.Value, file fanout.File) (interp.Value, string) {
 	s, isSample := v.(*interp.Sample)
 	part, parts := c.Shard()
-	if !isSample || parts == 0 || stem == "" { // a device such as /dev/stdout has no stem
-		return v, stem
+	if !isSample || parts == 0 || file.Stem == "" { // a device such as /dev/stdout has no stem
+		return v, file.Stem + file.Extension
 	}
-	digits := max(4, len(fmt.Sprint(parts)))
+	if parts > 1 && needsWhole(s) {
+		c.Warnf("the method %q needs the whole sample at once, so each shard makes all the rows to write its own; leave method out to share the work", s.Method)
+	}
 	return &interp.Sample{Source: table.Shard(s.Rows(), part, parts), Model: s.Model, Method: s.Method, Exact: s.Exact, Seed: s.Seed},
-		fmt.Sprintf("%s-%0*d-of-%0*d", stem, digits, part, digits, parts)
+		file.Part(part, parts)
 }

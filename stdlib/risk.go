@@ -42,9 +42,7 @@ func measureRisk(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := risk.Measure(c.Context(), job.source, job.options, func(pass int, done, total int64) {
-		c.Progress(fmt.Sprint("risk, pass ", pass), done, total)
-	})
+	result, err := job.measure(c)
 	if err != nil {
 		return nil, err
 	}

@@ -101,7 +101,7 @@ func sampleValue(c *interp.Call, m *interp.Model, draw func(copula.Options) (*co
 	}
 	noteApproximation(c, "the sample", s.Approximation())
 	return &interp.Sample{Source: s, Model: m, Method: s.Method(), Exact: s.Approximation() == "", Seed: options.Seed,
-		Effective: s.EffectiveRows()}, nil
+		Effective: s.EffectiveRows(), Script: sampleScript(c, m, options.Seed)}, nil
 }
 
 // positiveNumber refuses 0, which the core would take for an argument left out.

@@ -2,7 +2,6 @@ package summary
 
 import (
 	"context"
-	"errors"
 	"math"
 	"math/bits"
 	"slices"
@@ -21,97 +20,70 @@ type budget struct{ pilot, kept, bins int }
 
 var defaultBudget = budget{pilot: 1 << 21, kept: 1 << 22, bins: 1 << 21}
 
-// A span is a column's keys from low to high inclusive.
-type span struct {
-	column    int
-	low, high uint64
+// A Window is the keys of a column from Low to High, both included.
+type Window struct {
+	Column    int
+	Low, High uint64
+	// Targets are the places in the plan's Ranks of the order statistics that are sought here.
+	Targets []int
 }
 
-// A target is an order statistic not yet found.
-type target struct {
-	span
-	rank   int64
-	result *float64
+// seek adds a target to the windows, in which those with the same keys are one. Targets come column by column.
+func seek(windows []Window, column int, low, high uint64, target int) []Window {
+	for i := len(windows) - 1; i >= 0 && windows[i].Column == column; i-- {
+		if w := &windows[i]; w.Low == low && w.High == high {
+			w.Targets = append(w.Targets, target)
+			return windows
+		}
+	}
+	return append(windows, Window{column, low, high, []int{target}})
 }
 
-func firstGuesses(ctx context.Context, src table.Source, ranks []int64, columns []Column, b budget) ([]target, error) {
-	if len(ranks) == 0 || len(columns) == 0 {
-		return nil, nil
+func (p *Plan) guess(ctx context.Context, src table.Source, pilotCells int) error {
+	if len(p.Ranks) == 0 || len(p.Columns) == 0 {
+		return nil
 	}
 	const mostRows, deviations = 1 << 16, 5
-	n := src.Len()
-	rows := min(n, mostRows, int64(max(16, b.pilot/len(columns))))
+	rows := min(p.Rows, mostRows, int64(max(16, pilotCells/len(p.Columns))))
 	pilot, err := table.Collect(ctx, table.Range(src, 0, rows))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	_, sorted := table.Numeric(pilot)
 	if err := parallel.For(ctx, len(sorted), func(_, j int) error { slices.Sort(sorted[j]); return nil }); err != nil {
-		return nil, err
+		return err
 	}
-	var targets []target
 	for j, x := range sorted {
-		for k, r := range ranks {
-			if rows == n {
-				columns[j].Values[k] = x[r]
+		for k, r := range p.Ranks {
+			if rows == p.Rows {
+				p.Columns[j].Values[k] = x[r]
 				continue
 			}
-			at := math.Floor(float64(r)/float64(n)*float64(rows) + 0.25) // neighbouring ranks share a window
+			at := math.Floor(float64(r)/float64(p.Rows)*float64(rows) + 0.25) // neighbouring ranks share a window
 			margin := deviations * (math.Sqrt(at*(1-at/float64(rows))) + 1)
-			t := target{span{j, 0, math.MaxUint64}, r, &columns[j].Values[k]}
+			low, high := uint64(0), uint64(math.MaxUint64)
 			if at-margin >= 0 {
-				t.low = rank.Key(x[int(at-margin)])
+				low = rank.Key(x[int(at-margin)])
 			}
 			if at+margin < float64(rows) {
-				t.high = rank.Key(x[int(at+margin)])
+				high = rank.Key(x[int(at+margin)])
 			}
-			targets = append(targets, t)
+			p.Windows = seek(p.Windows, j, low, high, k)
 		}
 	}
-	return targets, nil
+	return nil
 }
 
-// A window gathers, in one pass, what is in a span.
-type window struct {
-	span
-	targets []target
-
-	below, inside int64
-	least, most   uint64 // of the keys inside
-	kept          []uint64
-	room          int64 // the keys are kept while no more than this are inside
-	bins          []int64
-	shift         int // a bin covers 2^shift keys
+// shift says that a bin of the window covers 2^shift keys.
+func (p *Plan) shift(w Window) int {
+	const fewestBits, mostBits = 4, 14
+	binBits := min(mostBits, max(fewestBits, bits.Len(uint(p.Bins/len(p.Windows)))-1))
+	return max(0, bits.Len64(w.High-w.Low)-binBits)
 }
 
-func windowsOf(targets []target, b budget) (windows []*window) {
-	bySpan := map[span]*window{}
-	for _, t := range targets {
-		w := bySpan[t.span]
-		if w == nil {
-			w = &window{span: t.span, least: math.MaxUint64}
-			bySpan[t.span], windows = w, append(windows, w)
-		}
-		w.targets = append(w.targets, t)
-	}
-	for _, w := range windows {
-		const fewestBits, mostBits = 4, 14
-		binBits := min(mostBits, max(fewestBits, bits.Len(uint(b.bins/len(windows)))-1))
-		w.shift = max(0, bits.Len64(w.high-w.low)-binBits)
-		w.bins, w.room = make([]int64, (w.high-w.low)>>w.shift+1), int64(b.kept/len(windows))
-	}
-	return windows
-}
-
-// A sighting is what one chunk has in a window.
-type sighting struct {
-	below  int64
-	inside []uint64
-}
-
-// look appends the keys inside the window to store.
-func (w *window) look(x []float64, store []uint64) (sighting, []uint64) {
-	start, low, width := len(store), w.low, w.high-w.low
+// look counts the keys below the window, and appends those inside to store.
+func (w Window) look(x []float64, store []uint64) (int64, []uint64) {
+	low, width := w.Low, w.High-w.Low
 	var below uint64
 	for _, v := range x {
 		offset, borrow := bits.Sub64(rank.Key(v), low, 0)
@@ -119,59 +91,61 @@ func (w *window) look(x []float64, store []uint64) (sighting, []uint64) {
 			store = append(store, offset+low)
 		}
 	}
-	return sighting{int64(below), store[start:]}, store
+	return int64(below), store
 }
 
-func (w *window) add(s *sighting) {
-	w.below, w.inside = w.below+s.below, w.inside+int64(len(s.inside))
-	for _, key := range s.inside {
-		w.bins[(key-w.low)>>w.shift]++
-		w.least, w.most = min(w.least, key), max(w.most, key)
+// A Sighting is what rows show of a window.
+type Sighting struct {
+	Below, Inside int64
+	Least, Most   uint64 // of the keys inside
+	// Kept has the keys inside, in no order, while they are no more than Room.
+	Kept []uint64
+	Room int64
+	Bins []int64
+}
+
+func (s *Sighting) add(below int64, inside []uint64, low uint64, shift int) {
+	for _, key := range inside {
+		s.Bins[(key-low)>>shift]++
+		s.Least, s.Most = min(s.Least, key), max(s.Most, key)
 	}
-	if w.inside <= w.room {
-		w.kept = append(w.kept, s.inside...)
+	s.count(below, int64(len(inside)), inside)
+}
+
+func (s *Sighting) merge(other *Sighting) {
+	if s.Bins == nil {
+		*s = Sighting{Least: math.MaxUint64, Room: other.Room, Bins: make([]int64, len(other.Bins))}
+	}
+	for i, count := range other.Bins {
+		s.Bins[i] += count
+	}
+	s.Least, s.Most = min(s.Least, other.Least), max(s.Most, other.Most)
+	s.count(other.Below, other.Inside, other.Kept)
+}
+
+func (s *Sighting) count(below, inside int64, keys []uint64) {
+	if s.Below, s.Inside = s.Below+below, s.Inside+inside; s.Inside <= s.Room {
+		s.Kept = append(s.Kept, keys...)
 	} else {
-		w.kept = nil
+		s.Kept = nil
 	}
 }
 
-// narrow settles the targets that it can, and returns the others with better spans.
-func narrow(ctx context.Context, windows []*window, pass int) (open []target, err error) {
-	const mostPasses = 20 // one wrong guess, and then at least 4 of 64 bits a pass
-	if err := parallel.For(ctx, len(windows), func(_, k int) error { slices.Sort(windows[k].kept); return nil }); err != nil {
-		return nil, err
+// bounds gives the keys that the value of a rank lies between. Kept must be sorted.
+func (s *Sighting) bounds(w Window, shift int, rank int64) (low, high uint64) {
+	within := rank - s.Below
+	switch {
+	case within < 0:
+		return 0, w.Low - 1
+	case within >= s.Inside:
+		return w.High + 1, math.MaxUint64
+	case s.Kept != nil:
+		return s.Kept[within], s.Kept[within]
 	}
-	for _, w := range windows {
-		for _, t := range w.targets {
-			switch within := t.rank - w.below; {
-			case within < 0:
-				t.low, t.high = 0, w.low-1
-			case within >= w.inside:
-				t.low, t.high = w.high+1, math.MaxUint64
-			case w.kept != nil:
-				t.low, t.high = w.kept[within], w.kept[within]
-			default:
-				t.low, t.high = w.binOf(within)
-			}
-			if t.low == t.high {
-				*t.result = rank.FromKey(t.low)
-			} else {
-				open = append(open, t)
-			}
-		}
-	}
-	if len(open) > 0 && pass >= mostPasses {
-		return nil, errors.New("the rows differ from one reading to the next, so they have no exact quantiles")
-	}
-	return open, nil
-}
-
-// binOf returns the keys that the value at this rank within the window lies between.
-func (w *window) binOf(within int64) (low, high uint64) {
 	bin := 0
-	for ; within >= w.bins[bin]; bin++ {
-		within -= w.bins[bin]
+	for ; within >= s.Bins[bin]; bin++ {
+		within -= s.Bins[bin]
 	}
-	low = w.low + uint64(bin)<<w.shift
-	return max(low, w.least), low + min(1<<w.shift-1, w.most-low)
+	low = w.Low + uint64(bin)<<shift
+	return max(low, s.Least), low + min(1<<shift-1, s.Most-low)
 }

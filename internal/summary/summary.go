@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sklar-lang/sklar/internal/table"
 )
@@ -23,6 +22,18 @@ type Column struct {
 // Quantiles summarises each column of src, with its quantiles at levels from 0 to 1. They interpolate between
 // neighbouring order statistics, as R and NumPy do by default.
 func Quantiles(ctx context.Context, src table.Source, levels []float64, progress Progress) ([]Column, error) {
+	return QuantilesBy(ctx, src, levels, here(ctx, src, progress))
+}
+
+// A Pass gives the merged partials of all the rows of a plan.
+type Pass func(*Plan) (*Partial, error)
+
+func here(ctx context.Context, src table.Source, progress Progress) Pass {
+	return func(p *Plan) (*Partial, error) { return p.Scan(ctx, src, 0, p.Rows, progress) }
+}
+
+// QuantilesBy is Quantiles with passes that others may share. It reads only the first rows of src itself.
+func QuantilesBy(ctx context.Context, src table.Source, levels []float64, pass Pass) ([]Column, error) {
 	ranks, weights := make([]int64, 0, 2*len(levels)), make([]float64, len(levels))
 	for k, level := range levels {
 		if !(level >= 0 && level <= 1) {
@@ -31,7 +42,7 @@ func Quantiles(ctx context.Context, src table.Source, levels []float64, progress
 		whole, fraction := math.Modf(level * float64(src.Len()-1))
 		ranks, weights[k] = append(ranks, int64(whole), int64(whole+math.Ceil(fraction))), fraction
 	}
-	columns, err := OrderStatistics(ctx, src, ranks, progress)
+	columns, err := orderStatistics(ctx, src, ranks, pass, defaultBudget)
 	for j, c := range columns {
 		for k, weight := range weights {
 			c.Values[k] = between(c.Values[2*k], c.Values[2*k+1], weight)
@@ -48,77 +59,26 @@ func between(low, high, weight float64) float64 {
 	return float64((1-weight)*low) + float64(weight*high)
 }
 
-// OrderStatistics summarises each column of src, with the values that would stand at the given ranks, from 0, if
-// it were sorted. It reads src once for up to some millions of rows and usually twice beyond, in under 200 MB.
+// orderStatistics summarises each column of src, with the values that would stand at the given ranks, from 0, if
+// it were sorted. It takes one pass for up to some millions of rows and usually two beyond, in under 200 MB.
 // A NaN is an error.
-func OrderStatistics(ctx context.Context, src table.Source, ranks []int64, progress Progress) ([]Column, error) {
-	return orderStatistics(ctx, src, ranks, progress, defaultBudget)
-}
-
-func orderStatistics(ctx context.Context, src table.Source, ranks []int64, progress Progress, b budget) ([]Column, error) {
+func orderStatistics(ctx context.Context, src table.Source, ranks []int64, pass Pass, b budget) ([]Column, error) {
 	if src.Len() == 0 {
 		return nil, errors.New("there are no rows to summarise")
 	}
-	if slices.ContainsFunc(ranks, func(rank int64) bool { return rank < 0 || rank >= src.Len() }) {
-		return nil, fmt.Errorf("a rank is outside the %d rows", src.Len())
+	p := &Plan{Rows: src.Len(), Pass: 1, Ranks: ranks, Columns: make([]Column, len(src.Names())), Kept: b.kept, Bins: b.bins}
+	for j := range p.Columns {
+		p.Columns[j].Values = make([]float64, len(ranks))
 	}
-	names := src.Names()
-	columns := make([]Column, len(names))
-	for j := range columns {
-		columns[j].Values = make([]float64, len(ranks))
-	}
-	open, err := firstGuesses(ctx, src, ranks, columns, b)
-	for pass := 1; err == nil && (pass == 1 || len(open) > 0); pass++ {
-		windows := windowsOf(open, b)
-		err = table.Walk(ctx, src,
-			func(chunk table.Chunk, p *piece) error { return p.measure(ctx, chunk, names, windows, pass == 1) },
-			func(chunk table.Chunk, p *piece) error {
-				for j, m := range p.moments {
-					columns[j].Merge(m)
-				}
-				for k, w := range windows {
-					w.add(&p.sightings[k])
-				}
-				if progress != nil {
-					progress(pass, chunk.From+int64(chunk.Rows()))
-				}
-				return nil
-			})
-		if err == nil {
-			open, err = narrow(ctx, windows, pass)
+	err := p.guess(ctx, src, b.pilot)
+	for err == nil && len(p.Columns) > 0 && (p.Pass == 1 || len(p.Windows) > 0) {
+		var whole *Partial
+		if whole, err = pass(p); err == nil {
+			err = p.advance(ctx, whole)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	return columns, nil
-}
-
-// A piece is what one chunk adds to a pass.
-type piece struct {
-	moments   []Moments
-	sightings []sighting
-	keys      []uint64 // those of all the sightings
-}
-
-func (p *piece) measure(ctx context.Context, chunk table.Chunk, names []string, windows []*window, withMoments bool) error {
-	p.moments, p.sightings, p.keys = p.moments[:0], p.sightings[:0], p.keys[:0]
-	for j := 0; withMoments && j < len(names); j++ {
-		m := MomentsOf(chunk.Columns[j])
-		if math.IsNaN(m.Sum.Rounded) {
-			if i := slices.IndexFunc(chunk.Columns[j], math.IsNaN); i >= 0 {
-				return fmt.Errorf("column %q has no value in row %d", names[j], chunk.From+int64(i)+1)
-			}
-		}
-		p.moments = append(p.moments, m)
-	}
-	for _, w := range windows {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		var s sighting
-		s, p.keys = w.look(chunk.Columns[w.column], p.keys)
-		p.sightings = append(p.sightings, s)
-	}
-	return nil
+	return p.Columns, nil
 }

@@ -37,7 +37,8 @@ func TestOrderStatisticsAreExactOnAnyBudget(t *testing.T) {
 	const n = 80_001
 	columns, ranks := hardColumns(n), []int64{0, 1, 400, n / 2, n/2 + 1, n - 401, n - 1}
 	for _, b := range []budget{defaultBudget, {pilot: 7000, kept: 5000, bins: 4000}, {}} {
-		got, err := orderStatistics(t.Context(), sourceOf(columns...), ranks, nil, b)
+		src := sourceOf(columns...)
+		got, err := orderStatistics(t.Context(), src, ranks, here(t.Context(), src, nil), b)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -80,6 +81,35 @@ func TestMomentsAreAccurateOnAnyThreads(t *testing.T) {
 	runtime.GOMAXPROCS(7)
 	if got, _ := Quantiles(t.Context(), sourceOf(columns...), []float64{0.3}, nil); !reflect.DeepEqual(got, want) {
 		t.Errorf("7 threads give %v, 1 gives %v", got, want)
+	}
+}
+
+func TestRangesMergeInAnyOrder(t *testing.T) {
+	const n = 90_001
+	src, ranks, random := sourceOf(hardColumns(n)[:6]...), []int64{0, 400, n / 2}, rand.New(rand.NewPCG(1, 2))
+	for _, b := range []budget{defaultBudget, {pilot: 7000, kept: 5000, bins: 4000}} {
+		want, _ := orderStatistics(t.Context(), src, ranks, here(t.Context(), src, nil), b)
+		got, err := orderStatistics(t.Context(), src, ranks, func(p *Plan) (*Partial, error) {
+			cuts := []int64{0, 10, random.Int64N(n), random.Int64N(n), random.Int64N(n), n}
+			slices.Sort(cuts)
+			var halves [2]Partial
+			for i, k := range random.Perm(len(cuts) - 1) {
+				part, err := p.Scan(t.Context(), src, cuts[k], cuts[k+1], nil)
+				if err != nil {
+					return nil, err
+				}
+				halves[i%2].Merge(part)
+			}
+			halves[1].Merge(&halves[0])
+			return &halves[1], nil
+		}, b)
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("ranges give %v (%v), one scan %v", got, err, want)
+		}
+	}
+	_, err := QuantilesBy(t.Context(), src, nil, func(p *Plan) (*Partial, error) { return p.Scan(t.Context(), src, 0, n/2, nil) })
+	if err == nil || !strings.Contains(err.Error(), "exactly once") {
+		t.Errorf("half of the rows pass for all: %v", err)
 	}
 }
 

@@ -81,12 +81,18 @@ func Range(src Source, from, to int64) Source {
 
 // Shard is part i, from 1 to parts, of src. The parts differ by at most a row, and joined they are src.
 func Shard(src Source, i, parts int) Source {
+	from, to := ShardBounds(src.Len(), i, parts)
+	return Range(src, from, to)
+}
+
+// ShardBounds gives the first row of a Shard of so many rows, and that of the next.
+func ShardBounds(rows int64, i, parts int) (from, to int64) {
 	edge := func(k int) int64 {
-		high, low := bits.Mul64(uint64(src.Len()), uint64(k))
+		high, low := bits.Mul64(uint64(rows), uint64(k))
 		row, _ := bits.Div64(high, low, uint64(parts))
 		return int64(row)
 	}
-	return Range(src, edge(i-1), edge(i))
+	return edge(i - 1), edge(i)
 }
 
 type view struct {
