@@ -11,7 +11,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/lawtest"
 )
 
-func TestEveryFamilyAndRotationAsACluster(t *testing.T) {
+func TestStudyEveryFamilyAndRotationAsACluster(t *testing.T) {
 	others := map[string][]any{
 		"t": {"df", 3}, "bb1": {"theta", 0.2}, "bb6": {"theta", 1.1}, "bb7": {"theta", 1.1}, "bb8": {"delta", 0.8},
 		"tawn": {"psi1", 1, "psi2", 0.995}, "outer_power": {"base", fam("frank", "theta", 1)},
@@ -44,7 +44,7 @@ func TestEveryFamilyAndRotationAsACluster(t *testing.T) {
 	}
 }
 
-func TestWideClusters(t *testing.T) {
+func TestStudyWideClusters(t *testing.T) {
 	for _, f := range []family.Family{{}, fam("clayton", "tau", 0.5), fam("gumbel", "tau", 0.5), fam("frank", "tau", 0.3), fam("joe", "tau", 0.9)} {
 		t.Run(f.String(), func(t *testing.T) {
 			m := join(t, fam("clayton", "tau", 0.5), over(t, f, "x", 1000), "y")

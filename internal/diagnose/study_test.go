@@ -12,8 +12,8 @@ import (
 	"github.com/sklar-lang/sklar/internal/table"
 )
 
-// TestRates measures how often a diagnosis fails the right model and a wrong one.
-func TestRates(t *testing.T) {
+// TestStudyRates measures how often a diagnosis fails the right model and a wrong one.
+func TestStudyRates(t *testing.T) {
 	margins := map[string]func(float64) float64{"uniform": uniform, "raw": pareto, "tied": counts}
 	for _, c := range []struct {
 		truth, model string

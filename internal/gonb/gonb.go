@@ -32,7 +32,7 @@ const (
 var ErrMissing = errors.New(`to run Go cells, install Go and then GoNB:
     go install github.com/janpfeifer/gonb@latest
     go install golang.org/x/tools/cmd/goimports@latest
-    go install golang.org/x/tools/gopls@latest    # optional: completion and help
+    go install golang.org/x/tools/gopls@v0.21.1   # optional: completion and help
 then add the bin folder of "go env GOPATH" to PATH and start Jupyter again`)
 
 var errStuck = errors.New("it did not answer an interrupt")
