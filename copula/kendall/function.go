@@ -16,27 +16,59 @@ import (
 
 // CDF is the Kendall function K(z) = P(C(U) ≤ z) of a family in dim dimensions, at each z from 0 to 1.
 func CDF(ctx context.Context, f family.Family, dim int, z []float64) (copula.Values, error) {
-	return apply(ctx, f, dim, z, level.Copula.Kendall)
+	return applyToFamily(ctx, f, dim, z, level.Copula.Kendall)
 }
 
 // Quantile inverts CDF: it is the level z with K(z) = p, for each p from 0 to 1.
 func Quantile(ctx context.Context, f family.Family, dim int, p []float64) (copula.Values, error) {
-	return apply(ctx, f, dim, p, level.Copula.Quantile)
+	return applyToFamily(ctx, f, dim, p, level.Copula.Quantile)
 }
 
-func apply(ctx context.Context, f family.Family, dim int, x []float64, function func(c level.Copula, out, x vec.Unit)) (copula.Values, error) {
+// ClusterCDF is the Kendall function of any model as a cluster, with the C of LevelSet. That of a nest or a vine of
+// more than two variables is simulated.
+func ClusterCDF(ctx context.Context, cluster copula.Model, z []float64) (copula.Values, error) {
+	return applyToCluster(ctx, cluster, z, level.Copula.Kendall)
+}
+
+// ClusterQuantile inverts ClusterCDF.
+func ClusterQuantile(ctx context.Context, cluster copula.Model, p []float64) (copula.Values, error) {
+	return applyToCluster(ctx, cluster, p, level.Copula.Quantile)
+}
+
+// A levelFunction is a Kendall function or its inverse.
+type levelFunction func(c level.Copula, out, x vec.Unit)
+
+func applyToCluster(ctx context.Context, cluster copula.Model, x []float64, function levelFunction) (copula.Values, error) {
+	return apply(ctx, x, function, func() (level.Copula, error) {
+		n, err := newNode(cluster)
+		if err != nil {
+			return nil, err
+		}
+		return n.levels(ctx)
+	})
+}
+
+func applyToFamily(ctx context.Context, f family.Family, dim int, x []float64, function levelFunction) (copula.Values, error) {
 	if dim < 1 {
 		return copula.Values{}, fmt.Errorf("a Kendall function needs at least one dimension, not %d", dim)
 	}
+	if dim == 1 {
+		return apply(ctx, x, function, nil)
+	}
+	return apply(ctx, x, function, func() (level.Copula, error) { return familyLevels(ctx, f, dim) })
+}
+
+// apply takes nil for the levels of a single variable, whose Kendall function is the identity.
+func apply(ctx context.Context, x []float64, function levelFunction, levels func() (level.Copula, error)) (copula.Values, error) {
 	if i := slices.IndexFunc(x, func(x float64) bool { return !(x >= 0 && x <= 1) }); i >= 0 {
 		return copula.Values{}, fmt.Errorf("value %d is %v, but a Kendall function and its quantile take values from 0 to 1", i+1, x[i])
 	}
 	result := copula.Values{Values: slices.Clone(x)}
-	if dim == 1 {
+	if levels == nil {
 		return result, nil
 	}
-	return result, parallel.Catch(func() error {
-		c, err := familyLevels(ctx, f, dim)
+	err := parallel.Catch(func() error {
+		c, err := levels()
 		if err != nil {
 			return err
 		}
@@ -50,6 +82,7 @@ func apply(ctx context.Context, f family.Family, dim int, x []float64, function 
 			return keep(result.Values, from, values)
 		})
 	})
+	return result, err
 }
 
 func keep(dst []float64, from int, values vec.V) error {
