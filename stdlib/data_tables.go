@@ -239,7 +239,8 @@ func ranks(c *interp.Call) (interp.Value, error) {
 	}
 	names, columns, err := table.Complete(t, nil)
 	if err == nil {
-		columns, err = rank.PseudoColumns(c.Context(), names, columns, ties, seed)
+		raw := columns
+		columns, err = interp.Detach(c.Context(), func() ([][]float64, error) { return rank.PseudoColumns(c.Context(), names, raw, ties, seed) })
 	}
 	if err == nil {
 		t, err = withNumbers(t, columns)

@@ -91,7 +91,8 @@ func (m rankCorrelation) ofTable(c *interp.Call, t *table.Table) (*table.Matrix,
 	if err != nil {
 		return nil, err
 	}
-	return m.ofData(c.Context(), names, columns)
+	// The sort of one long column does not stop by itself.
+	return interp.Detach(c.Context(), func() (*table.Matrix, error) { return m.ofData(c.Context(), names, columns) })
 }
 
 func tail(c *interp.Call) (interp.Value, error) {

@@ -194,8 +194,8 @@ func concat(c *interp.Call) (interp.Value, error) {
 func sort(c *interp.Call) (interp.Value, error) {
 	x, descending := c.Value("x"), c.Bool("descending")
 	if _, _, many := interp.Sequence(x); !many {
-		t := c.Table("x")
-		sorted, err := table.Sort(t, c.Strings("by"), descending)
+		t, by := c.Table("x"), c.Strings("by")
+		sorted, err := interp.Detach(c.Context(), func() (*table.Table, error) { return table.Sort(t, by, descending) })
 		return interp.Table{Table: sorted}, c.Wrap("by", err)
 	}
 	if c.Has("by") {
