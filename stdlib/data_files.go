@@ -15,7 +15,8 @@ func init() {
 		Signature: "read(path, separator =, decimal =, encoding =, sheet =, skip =, header =, footer =, missing =, text =)",
 		Topic:     "data",
 		Help: `Reads a table from a CSV, TSV, Excel (.xlsx) or Parquet file, gzipped or not. A file whose rows are labelled
-with its column names gives a matrix. A relative path starts at the script's folder.
+with its column names gives a matrix. A .json file gives the table, the vine or the other data that it holds. A
+relative path starts at the script's folder.
 
 Separators, decimal marks, encodings, titles and row numbers are found from the file. Text and date columns are kept
 but set aside from modelling, and missing cells are counted. Notes tell of all that was guessed or left out. Where a

@@ -157,7 +157,8 @@ func measureComplete(c *interp.Call, least int64, levels []float64) (names []str
 		return nil, nil, c.Wrap("x", err)
 	}
 	if src.Len() < least {
-		return nil, nil, c.Errorf("x", "this needs at least %s, and got %d", table.Count(int(least), "value"), src.Len())
+		return nil, nil, c.Errorf("x", "this has %s, but at least %d must be there to summarise\nif a condition picked the rows, sum(condition) counts those that pass",
+			table.Count(int(src.Len()), "value"), least)
 	}
 	columns, err := measure(c, src, levels)
 	return src.Names(), columns, err

@@ -74,7 +74,7 @@ func TestDataErrors(t *testing.T) {
 	for script, want := range map[string]string{
 		`mean(t)`:                        `column "b" has 1 missing value, the first in row 2`,
 		`quantile(t.b, 0.5)`:             `1 of the 3 values are missing`,
-		`sd([1])`:                        `at least 2 values`,
+		`sd([1])`:                        `1 value, but at least 2`,
 		`mean(t.day)`:                    `must be numbers`,
 		`quantile(t.a, 95)`:              `from 0 to 1`,
 		`ranks(table(a = [1, 1]))`:       `"a" is constant`,

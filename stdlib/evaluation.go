@@ -66,6 +66,9 @@ func conditional(name, gives string, evaluate func(family.Family, context.Contex
 		Example: name + "(gumbel(tau = 0.5), [0.3, 0.7])",
 		Run: func(c *interp.Call) (interp.Value, error) {
 			c.Family("family")
+			if asJoint(c.Value("family")) != nil {
+				return nil, c.Errorf("family", "%s works on probabilities, and this model has margins\ngive its field copula; rosenblatt works on the scale of the margins", name)
+			}
 			p, err := readPoints(c, "family")
 			if err != nil {
 				return nil, err

@@ -30,6 +30,9 @@ to the ranks or, with margins = "uniform", to the probabilities that the margins
 }
 
 func fitModel(c *interp.Call) (interp.Value, error) {
+	if c.Value("model").Kind() == new(fitValue).Kind() {
+		c.Notef("a fit has no free parameters, so fit only scores it on these data; to estimate them again, fit the model that it came from")
+	}
 	if m := asJoint(c.Value("model")); m != nil {
 		return fitJoint(c, m)
 	}
@@ -39,6 +42,9 @@ func fitModel(c *interp.Call) (interp.Value, error) {
 	data, options := c.Table("data"), fitOptions(c)
 	names, _ := table.Numeric(data)
 	if f, bare := c.Value("model").(interp.Family); bare {
+		if len(names) < 2 {
+			return nil, c.Errorf("data", "a copula needs at least two numeric columns, but the data have %d\ncolumns(data) lists them; text and dates are set aside", len(names))
+		}
 		if corr := f.Correlation(); corr != nil && len(corr.Names) < len(names) && len(corr.Names) > 0 {
 			names = corr.Names
 		}

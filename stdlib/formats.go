@@ -75,14 +75,41 @@ func write(c *interp.Call) (interp.Value, error) {
 		offered = append(offered, w.extensions...)
 	}
 	slices.Sort(offered)
-	return nil, c.Errorf("path", "%s cannot be written to %s\nend the name with one of %s",
-		interp.Describe(v), filepath.Base(path), suggest.List(slices.Compact(offered)))
+	return nil, c.Errorf("path", "%s cannot be written to %s\nend the name with one of %s%s",
+		interp.Describe(v), filepath.Base(path), suggest.List(slices.Compact(offered)), partToWrite(v, path))
+}
+
+// partToWrite is a further remedy, where something made from v would suit the file.
+func partToWrite(v interp.Value, path string) string {
+	_, isModel := v.(interp.Modeler)
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".svg", ".png", ".pdf":
+		if isModel {
+			return "\nor write a plot of it, such as structure(m) or contour(m)"
+		}
+		return "\nor write a plot of it, such as pairs(x) or heatmap(x)"
+	case ".csv", ".tsv", ".gz", ".parquet":
+		if fielder, ok := v.(interp.Fielder); ok {
+			for _, field := range []string{"parameters", "table"} {
+				if slices.Contains(fielder.Fields(), field) {
+					return "\nor write its field " + field
+				}
+			}
+		}
+		if isModel {
+			return "\nor write a sample of it"
+		}
+	}
+	return ""
 }
 
 // shard cuts a sample to this run's part, and numbers the file so that the parts sort in order.
 func shard(c *interp.Call, v interp.Value, file fanout.File) (interp.Value, string) {
 	s, isSample := v.(*interp.Sample)
 	part, parts := c.Shard()
+	if _, isTable := v.(interp.Table); parts > 1 && (isTable || isColumn(v)) {
+		c.Warnf("--shard splits only a sample as sample() gives it, so every shard writes all of this %s, under one name", v.Kind())
+	}
 	if !isSample || parts == 0 || file.Stem == "" { // a device such as /dev/stdout has no stem
 		return v, file.Stem + file.Extension
 	}

@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sklar-lang/sklar/internal/suggest"
@@ -25,7 +26,7 @@ const (
 	tableOfPoints
 )
 
-const pointHelp = `A point is a list in the model's order, or a record. A table, whose columns are matched by name, or a
+const pointHelp = `A point is a list in the model's order, or a record. A table or a record of columns, matched by name, or a
 list of points gives one result a row. A bare family is as wide as the point, and the points of a joint model are on
 the scale of its margins.`
 
@@ -39,6 +40,11 @@ func readPoints(c *interp.Call, model string) (p points, err error) {
 		p.model = c.Model(model, names...)
 		return p, nil
 	case interp.Record:
+		if slices.ContainsFunc(v.Values, func(field interp.Value) bool { _, _, many := interp.Sequence(field); return many }) {
+			p.model, p.form = c.Model(model, v.Names...), tableOfPoints
+			p.Table, err = tableOf(v)
+			return p, c.Wrap("point", err)
+		}
 		rows, p.form = interp.List{v}, oneRecord
 	case interp.List:
 		if rows = v; len(v) > 0 && !slices.ContainsFunc(v, func(item interp.Value) bool { return !isColumn(item) }) {
@@ -110,6 +116,9 @@ func tabulate(rows interp.List, variables []string) (*table.Table, error) {
 		if len(x) != len(variables) {
 			return nil, fmt.Errorf("%s has %s, but the model has %d variables\ngive one for each of %s",
 				which, table.Count(len(x), "number"), len(variables), suggest.List(variables))
+		}
+		if j := slices.IndexFunc(x, math.IsNaN); j >= 0 {
+			return nil, fmt.Errorf("%s has %s = NaN\ngive a number for each variable", which, variables[j])
 		}
 		for j := range columns {
 			columns[j] = append(columns[j], x[j])

@@ -43,7 +43,6 @@ It has every edge down to the deepest tree that was declared. A family with a fr
 		Example: "edges(dvine(4, [gumbel(tau = 0.6), frank(tau = 0.2)]))",
 		Run:     edgeTable,
 	})
-	readers[".json"] = func(c *interp.Call, path string) (interp.Value, error) { return readVine(c, path) }
 	registerWriter(writer{
 		extensions: []string{".json"},
 		accepts:    func(v interp.Value) bool { _, err := asVine(v); return err == nil },

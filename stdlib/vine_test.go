@@ -20,12 +20,12 @@ vine v = { c, a ~ clayton(theta = 2, rotate = 90); a, b ~ gumbel(theta = 2); b, 
 		`assert sort(iman_conover(table(a = 1..9, b = 1..9, c = 1..9, d = 1..9), r, seed = 1).b) == 1..9`:                     "",
 		`assert match_spearman(r, family = frank, order = ["a", "b", "c"], tolerance = 0.05).variables == ["a", "b", "c"]`:    "",
 		`match_spearman(r, family = frank, order = ["a", "b", "c"])`:                                                          "accept that vine with tolerance",
-		`joint_normal(r)`:                              "not positive definite",
-		`partial_correlations(r, vine = gumbel)`:       "must be a vine",
-		`write(dvine(2, fgm(theta = 0.5)), "v.json")`:  "vinecopulib has no family fgm",
-		`write({a: 1}, "x.json"); read("x.json")`:      "not a vine",
-		`from_vinecopula([[2, 0], [3, 1]], r, r)`:      "family must have 2 rows",
-		`from_vinecopula(r, r, r, names = ["a", "b"])`: "2 names for 3 variables",
+		`joint_normal(r)`:                                     "not positive definite",
+		`partial_correlations(r, vine = gumbel)`:              "must be a vine",
+		`write(dvine(2, fgm(theta = 0.5)), "v.json")`:         "vinecopulib has no family fgm",
+		`write({a: 1}, "x.json"); read_vinecopulib("x.json")`: "not a vine",
+		`from_vinecopula([[2, 0], [3, 1]], r, r)`:             "family must have 2 rows",
+		`from_vinecopula(r, r, r, names = ["a", "b"])`:        "2 names for 3 variables",
 	} {
 		err := interp.NewSession(&library, interp.Options{Dir: t.TempDir()}).Run(t.Context(), "test", setUp+script)
 		if (err == nil) != (failure == "") || err != nil && !strings.Contains(err.Error(), failure) {
