@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/sklar-lang/sklar/copula"
@@ -173,7 +174,9 @@ func (e *estimator) result(template, fitted copula.Model, o *observations) *Resu
 	s := load(e.ctx, o.of(fitted.Variables()))
 	defer s.close()
 	density := must(must(fitted.Law()).Density(e.ctx))
-	if density.Approximation != "" {
+	if strings.HasPrefix(density.Approximation, "the ") { // a sentence of its own
+		e.warn("%s", density.Approximation)
+	} else if density.Approximation != "" {
 		e.warn("the likelihood is %s", density.Approximation)
 	}
 	return e.report(template, fitted, o, s.sum(density.LogPDF, nil))

@@ -67,11 +67,14 @@ type Bound struct {
 	// forms has those of the first so many paths that the parameters allow. The function's lock guards both.
 	forms []*form
 	seen  int
+
+	originsMu sync.Mutex
+	origins   map[int]*origin
 }
 
 // Bind gives the parameters their values.
 func (f *Function) Bind(values []float64) *Bound {
-	return &Bound{Function: f, values: slices.Clone(values)}
+	return &Bound{Function: f, values: slices.Clone(values), origins: map[int]*origin{}}
 }
 
 // complete finishes the rewriting, after which a form can be shared.
@@ -223,16 +226,25 @@ func (b *Bound) RoughSeries(logX vec.V, order int) []taylor.Wide {
 	return result
 }
 
+const maxBits = 1024
+
 // Series is RoughSeries, done again with more bits wherever a coefficient from the first on has cancelled. One that
 // is beyond even those is NaN.
 func (b *Bound) Series(logX vec.V, first, order int) []taylor.Wide {
-	const maxBits = 1024
 	series := b.RoughSeries(logX, order)
-	loss := series[first].Loss
-	for _, c := range series[first+1:] {
-		loss = loss.Max(c.Loss)
+	poor := func() vec.Mask {
+		lanes := series[first].Loss.Above(Trusted)
+		for _, c := range series[first+1:] {
+			lanes = lanes.Or(c.Loss.Above(Trusted))
+		}
+		return lanes
 	}
-	for lane := range loss.Above(Trusted).Lanes() {
+	if poor().And(logX.Below(0)).Any() {
+		if o := b.origin(logX.Space(), order); o != nil {
+			o.mend(series, logX)
+		}
+	}
+	for lane := range poor().Lanes() {
 		precise := b.Precisely(logX.Space(), logX.Slice()[lane], order, maxBits, nil)
 		for k, c := range series {
 			switch {

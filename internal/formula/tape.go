@@ -4,7 +4,7 @@
 // Users write plain arithmetic, and copulas need it right far into both tails. So values come from a rewritten form
 // that does not cancel near 0 or 1 (rewrite.go), in doubles where those suffice and in signed logarithms elsewhere
 // (values.go). Derivatives come from Taylor arithmetic in signed logarithms, which measures its own cancellation
-// (series.go), and where too few digits are left, from as many bits as it takes (long.go).
+// (series.go), and where too few digits are left, from as many bits as it takes (long.go, origin.go).
 package formula
 
 import (

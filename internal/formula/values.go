@@ -84,7 +84,11 @@ func (d *doubles) compute(n *node) vec.V {
 	case log1mExp:
 		return d.inRange(n, x.Log1mExp())
 	}
-	return x.Map(scalar[n.op])
+	y := x.Map(scalar[n.op])
+	if n.op == Sin || n.op == Cos {
+		d.doubtful = d.doubtful.Or(y.Abs().Less(x.Abs().Scale(cancelled)))
+	}
+	return y
 }
 
 func wholePower(x vec.V, n int) vec.V {
@@ -135,7 +139,11 @@ func (v *values) compute(n *node) taylor.Wide {
 	case variable:
 		return v.Exp(v.logX)
 	case add:
-		return v.Add(v.wide(n.a), v.wide(n.b))
+		sum := v.Add(v.wide(n.a), v.wide(n.b))
+		if _, rest := split(mul, n.b); n.a.op == literal && rest != nil && rest.op == logVariable {
+			sum.Loss = v.One().Loss // what cancels is the rounding of the variable itself, which no bits restore
+		}
+		return sum
 	case mul:
 		// The logarithms of the factors may cancel, as those of t and 1/(1 + t) do.
 		x := v.wide(n.a)
@@ -180,6 +188,9 @@ func (v *values) function(n *node, x taylor.Wide) taylor.Wide {
 	y := v.From(x.Plain().Map(scalar[n.op]))
 	if y.Loss = x.Loss; n.op == Atan || n.op == Sin {
 		y.Log = small.Choose(x.Log, y.Log)
+	}
+	if n.op == Sin || n.op == Cos {
+		y.Loss = x.Log.Sub(y.Log).AtMost(60).Exp().Mul(x.Loss).Max(v.One().Loss)
 	}
 	return y
 }

@@ -2,6 +2,7 @@ package python
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/big"
 	"regexp"
@@ -38,6 +39,9 @@ func showWithin(v Object, quoted bool, entered map[Object]bool) (string, error) 
 	case py.Float:
 		return showFloat(float64(v)), nil
 	case *py.Exception:
+		if quoted {
+			return fmt.Sprintf("%s('%s')", v.Base.Name, message(v)), nil
+		}
 		return message(v), nil
 	case *py.List:
 		items = v.Items

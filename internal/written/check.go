@@ -161,11 +161,13 @@ func (g *Generator) checkOrder(space *vec.Space, dim int) (singular bool, err er
 	}
 	before, after := g.psi.Seams(logT)
 	for i := range before {
-		series := g.psi.Series(space.From([]float64{before[i], after[i]}), 0, dim-1)
+		// A derivative may reach 0 as steeply as a root does. Its step then shrinks as the two sides close in.
+		wider := 1e4 * (after[i] - before[i])
+		series := g.psi.Series(space.From([]float64{before[i], after[i], before[i] - wider, after[i] + wider}), 0, dim-1)
 		for k, term := range series {
 			sides := term.Plain().Slice()
 			switch jump := sides[1] - sides[0]; {
-			case math.Abs(jump) < 1e-6:
+			case math.Abs(jump) < max(1e-6, 0.9*math.Abs(sides[3]-sides[2])):
 			case k == dim-1 && jump < 0:
 				singular = true
 			default:

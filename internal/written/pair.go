@@ -72,15 +72,20 @@ func (g *Generator) LogPDF(u []vec.Unit) vec.V {
 	for j := range u {
 		logT[j] = g.LogPhi(u[j])
 	}
-	logSum := vec.LogSumExp(logT)
-	sum := archimedean.Term(g, len(u), logSum).Shift(special.LogFactorial(len(u)))
+	// Shares of the sum come from differences, which keep their digits however large log t is.
+	peak, shares := logT[0], space.List(len(u))
+	for _, other := range logT[1:] {
+		peak = peak.Max(other)
+	}
+	for j := range u {
+		shares[j] = logT[j].Sub(peak)
+	}
+	growth := vec.LogSumExp(shares)
+	sum := archimedean.Term(g, len(u), peak.Add(growth)).Add(growth.Affine(-float64(len(u)), special.LogFactorial(len(u))))
 	for j := range u {
 		mark := space.Mark()
-		sum.Accumulate(1, logT[j].Sub(logSum).Sub(archimedean.Term(g, 1, logT[j])))
+		sum.Accumulate(1, shares[j].Sub(archimedean.Term(g, 1, logT[j])))
 		space.Release(mark)
 	}
-	// Where log t is this large, rounding it moves the density, unless the density is as good as 0 anyway.
-	const coarse = 1e9
-	size := logSum.Abs()
-	return sum.Where(size.Above(coarse).And(sum.Abs().Less(size.Scale(1/coarse))), math.NaN())
+	return sum
 }
