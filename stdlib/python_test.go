@@ -212,7 +212,7 @@ func BenchmarkWrittenSample(b *testing.B) {
 // These generators are Laplace transforms whose formulas cancel at 0. The first is that of a uniform frailty.
 func TestWrittenFormulasThatCancel(t *testing.T) {
 	s := newWrittenSession(t)
-	s.run(interp.PythonBlock("def flat(t): return (1 - exp(-t)) / t\ndef slow(t): return (log(1 + t) / t) ** 0.5"))
+	s.run("%s", interp.PythonBlock("def flat(t): return (1 - exp(-t)) / t\ndef slow(t): return (log(1 + t) / t) ** 0.5"))
 	for _, name := range []string{"flat", "slow"} {
 		s.run("copula m = archimedean(%s) { a, b, c }; assert tail(m.family).upper == 0", name)
 		lawtest.Sample(t, s.model("m"), 10_000, copula.Options{Seed: 3})
