@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/dsl"
 	"github.com/sklar-lang/sklar/interp"
 	"github.com/sklar-lang/sklar/stdlib"
@@ -70,8 +71,8 @@ func (g *modelMaker) declare(kind, name string) string {
 }
 
 func TestSourceRebuildsEveryFamily(t *testing.T) {
-	for _, f := range stdlib.Library().Topics()["families"] {
-		declaration, _, _ := strings.Cut(f.Example, "\n")
+	for _, info := range family.Catalog() {
+		declaration, _, _ := strings.Cut(stdlib.Library().Function(info.Name).Example, "\n")
 		session, _ := newSession(t)
 		mustRun(t, session, declaration+`
 			turned = pair.family(rotate = 270); write(turned, "f.sklar"); include "f.sklar"; assert model == turned
