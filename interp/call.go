@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sklar-lang/sklar/dsl"
 	"github.com/sklar-lang/sklar/internal/suggest"
@@ -103,6 +104,9 @@ func Convert[T any](c *Call, name string, convert func(Value) (T, error)) T {
 	}
 	out, err := convert(arg.value)
 	if err != nil {
+		if !strings.Contains(err.Error(), "\n") {
+			err = fmt.Errorf("%w\nthe call is %s", err, c.function.Signature)
+		}
 		fail(arg.at, "%s of %s %w", name, c.function.name, err)
 	}
 	return out

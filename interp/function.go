@@ -152,7 +152,9 @@ func (f *Function) match(at dsl.Span, args []argument) (slots []int, faults []er
 			slots[i] = namedRestSlot
 		case slots[i] < 0:
 			remedy := usage
-			if near, ok := suggest.Nearest(arg.name, names); ok {
+			if habit := argumentHabit(f.name, arg.name, names); habit != "" {
+				remedy = habit
+			} else if near, ok := suggest.Nearest(arg.name, names); ok {
 				remedy, given[near] = fmt.Sprintf("did you mean %s? %s", near, usage), true
 			}
 			faults = append(faults, arg.nameAt.Errorf("%s has no argument %s\n%s", f.name, arg.name, remedy))

@@ -200,17 +200,6 @@ func (r *resolver) function(name string) *Function {
 	return r.library.Function(name)
 }
 
-// habits are names from R and Python whose counterparts are not spelt alike.
-var habits = map[string]string{
-	"c": "a list is written in square brackets: [1, 2, 3]", "list": "a list is written in square brackets: [1, 2, 3]",
-	"T": "did you mean true?", "F": "did you mean false?", "NA": "a missing number is nan", "e": "the constant is exp(1)",
-	"range": "a range is 1..n, or seq(from, to, by =)", "length": "did you mean len?", "nrow": "did you mean rows?",
-	"ln": "did you mean log?", "pobs": "did you mean ranks?", "cor": "see tau and spearman", "std": "did you mean sd?",
-	"rCopula": "did you mean sample?", "pCopula": "did you mean cdf?", "dCopula": "did you mean pdf?",
-	"normal": "the copula is gaussian", "student": "the copula is t", "paste": "did you mean str or join?",
-	"read_csv": "did you mean read?", "quit": "Ctrl-D leaves the prompt", "exit": "Ctrl-D leaves the prompt",
-}
-
 func unknownName(name *dsl.Name, known []string) error {
 	remedy := habits[name.Name]
 	if statement := keywords[name.Name]; statement != nil {

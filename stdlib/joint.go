@@ -112,6 +112,9 @@ func declareJoint(c *interp.Call, declaration *dsl.Declaration) (interp.Value, e
 	d := newDressing(m)
 	for _, relation := range relations {
 		value, err := c.Eval(relation.Value)
+		if _, isMargin := value.(interp.Marginer); !isMargin && calledName(relation.Value) == "gumbel" {
+			return nil, relation.Value.Where().Errorf("this is no margin\n%s", interp.GumbelMargin)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -127,6 +130,17 @@ func declareJoint(c *interp.Call, declaration *dsl.Declaration) (interp.Value, e
 	}
 	joint, err := d.finish(strings.Clone(declaration.Name.Name))
 	return joint, declaration.Name.Wrap(err)
+}
+
+// calledName is the name that an expression consists of or calls, or else "".
+func calledName(e dsl.Expr) string {
+	if call, ok := e.(*dsl.Call); ok {
+		e = call.Function
+	}
+	if name, ok := e.(*dsl.Name); ok {
+		return name.Name
+	}
+	return ""
 }
 
 func withMargins(c *interp.Call) (interp.Value, error) {

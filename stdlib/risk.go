@@ -16,8 +16,8 @@ func init() {
 	register(&interp.Function{
 		Signature: "risk(model, n =, levels = [0.95, 0.99, 0.995], weights =, quasi = false, given =, seed =, method =)", Topic: "risk",
 		Help: `Measures the loss that is a weighted sum of a joint model's variables, from n simulated rows. In place of the
-model and n it takes a table or a sample. weights is a list in the variables' order, or a record in which those left
-out count 0; by default all are 1. Large sums are losses, so returns take negative weights.
+model and n it takes a table, a sample or a column. weights is a list in the variables' order, or a record in which
+those left out count 0; by default all are 1. Large sums are losses, so returns take negative weights.
 
 The result has the fields mean, sd, var (value at risk) and es (expected shortfall), and the Monte Carlo standard errors
 mean_se, var_se and es_se. They are numbers for one level, and columns for a list of levels, as in the field table.
@@ -51,6 +51,10 @@ func measureRisk(c *interp.Call) (interp.Value, error) {
 
 func readRiskJob(c *interp.Call) (job riskJob, err error) {
 	v := c.Value("model")
+	if _, _, losses := interp.Sequence(v); losses {
+		t, _ := dataOf(c, "model")
+		v = interp.Table{Table: t}
+	}
 	switch v.(type) {
 	case interp.Table, *interp.Sample:
 		for _, name := range []string{"n", "quasi", "given", "seed", "method"} {
@@ -66,7 +70,7 @@ func readRiskJob(c *interp.Call) (job riskJob, err error) {
 			c.Notef("the model has no margins, so risk sums variables between 0 and 1; a joint declaration gives it margins")
 		}
 	default:
-		return job, c.Errorf("model", "risk takes a joint model, a table or a sample, not %s\nfor a column x, write risk(table(x = x))", interp.Describe(v))
+		return job, c.Errorf("model", "risk takes a joint model, a table, a sample or a column, not %s\nwrite, for example, risk(model, 1e6)", interp.Describe(v))
 	}
 	job.options.Levels = c.Numbers("levels")
 	if t, ok := v.(interp.Table); ok {

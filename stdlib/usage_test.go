@@ -21,6 +21,8 @@ func TestEverydayUses(t *testing.T) {
 			assert json([row_sum(t), row_min(t), row_max(t), row_sum((t[["a", "b"]] > 0) * [10, 1])]) == "[[4,3],[1,-2],[3,5],[11,10]]"`,
 		"a record of columns as points": `assert cdf(pair, {y: [0.2, 0.4], x: 0.3}) - cdf(pair, [[0.3, 0.2], [0.3, 0.4]]) == 0
 			assert rosenblatt(clayton(theta = 2), {x: data.x, y: data.y}) == rosenblatt(pair, data)`,
+		"the risk of a column": `assert risk(row_sum(data), levels = 0.2).es == risk(data, levels = 0.2).es
+			assert risk(1..100, levels = 0.5).var == 50`,
 		"JSON reads back": `for v in [table(data), {z: 1 / 3, a: [true, "é", -inf], r: {b: []}}, {a: [1], b: [1, 2]}, [[1, 2], [3, 4]], 2.5] {
 				write(v, "v.json"); assert read("v.json") == v
 			}
@@ -62,23 +64,32 @@ func TestEverydayMistakes(t *testing.T) {
 		}
 	}
 	for script, want := range map[string]string{
-		`read("cut.json")`:                      "cut.json, after byte",
-		`read("two.json")`:                      "more follows",
-		`read("twice.json")`:                    `"a" comes twice`,
-		`read("deep.json")`:                     "nested 100 deep",
-		`read("m.sklar")`:                       `include "m.sklar"`,
-		`cdf(pair, [0.1, nan])`:                 "the point has y = NaN",
-		`h1(losses, [0.1, 0.2])`:                "give its field copula",
-		`kendall_cdf(clustered, 0.5)`:           "its nesting copula",
-		`kendall_cdf(flat, 0.5, dim = 2)`:       "has 3 variables",
-		`fit(gumbel, data[["x"]])`:              "the data have 1",
-		`row_sum(table(a = [nan]))`:             "1 missing value",
-		`row_max(table(a = ["x"]))`:             "numeric",
-		`write(flat, "m.png")`:                  "structure(m)",
-		`write(data, "m.pdf")`:                  "pairs(x)",
-		`write(flat, "m.csv")`:                  "a sample of it",
-		`write(fit(gumbel, data), "m.csv")`:     "its field parameters",
-		`write(risk(losses, 1e4), "m.parquet")`: "its field table",
+		`sample(100, pair)`:                             "the call is sample(model, n",
+		`joint j = pair { x, y ~ gumbel(1200, 350) }`:   "gev(location, scale, shape = 0)",
+		`joint j = pair { x, y ~ gumbel }`:              "gev(location, scale, shape = 0)",
+		`gumbel(location = 1200)`:                       "gev(location, scale, shape = 0)",
+		`normal(rho = 0.5)`:                             "the copula is gaussian",
+		`t(rho = 0.5, nu = 4)`:                          "are df",
+		`clayton(theta = 2, dim = 3)`:                   "{ x1..x10 }",
+		`rowSums(data)`:                                 "row_sum",
+		`joint j = pair { use columns(data) ~ normal }`: "with_margins",
+		`read("cut.json")`:                              "cut.json, after byte",
+		`read("two.json")`:                              "more follows",
+		`read("twice.json")`:                            `"a" comes twice`,
+		`read("deep.json")`:                             "nested 100 deep",
+		`read("m.sklar")`:                               `include "m.sklar"`,
+		`cdf(pair, [0.1, nan])`:                         "the point has y = NaN",
+		`h1(losses, [0.1, 0.2])`:                        "give its field copula",
+		`kendall_cdf(clustered, 0.5)`:                   "its nesting copula",
+		`kendall_cdf(flat, 0.5, dim = 2)`:               "has 3 variables",
+		`fit(gumbel, data[["x"]])`:                      "the data have 1",
+		`row_sum(table(a = [nan]))`:                     "1 missing value",
+		`row_max(table(a = ["x"]))`:                     "numeric",
+		`write(flat, "m.png")`:                          "structure(m)",
+		`write(data, "m.pdf")`:                          "pairs(x)",
+		`write(flat, "m.csv")`:                          "a sample of it",
+		`write(fit(gumbel, data), "m.csv")`:             "its field parameters",
+		`write(risk(losses, 1e4), "m.parquet")`:         "its field table",
 	} {
 		if _, _, err := runScript(t, folder, usagePrelude+script); err == nil || !strings.Contains(withoutSource(err), want) {
 			t.Errorf("%s\ngot %v, want %s", script, err, want)
