@@ -41,7 +41,7 @@ func NewSource(name string, data []byte) (*Source, error) {
 			name, MaxSourceBytes>>20)
 	}
 	text := strings.TrimPrefix(string(fromUTF16(data)), "\ufeff")
-	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	source := &Source{Name: name, Text: text}
 	for i, r := range text {
 		if r == 0 || r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {

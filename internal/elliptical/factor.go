@@ -25,6 +25,16 @@ var errNotPositive = errors.New("corr is not positive definite, so no gaussian o
 
 // cholesky is written out because its bits enter samples, and gonum's depend on the processor.
 func cholesky(dim int, corr func(i, j int) float64) (factor, error) {
+	if dim >= wide {
+		return wideCholesky(dim, corr)
+	}
+	return narrowCholesky(dim, corr)
+}
+
+// leastPivot is the least share of its variance that a variable may keep given those before it.
+const leastPivot = 1e-15
+
+func narrowCholesky(dim int, corr func(i, j int) float64) (factor, error) {
 	f := factor{diagonal: make([]float64, dim), rows: make([][]float64, dim)}
 	for i := range dim {
 		row := make([]float64, i+1)
@@ -37,7 +47,7 @@ func cholesky(dim int, corr func(i, j int) float64) (factor, error) {
 			switch {
 			case j < i:
 				row[j] = rest / f.diagonal[j]
-			case !(rest > 1e-15):
+			case !(rest > leastPivot):
 				return factor{}, errNotPositive
 			default:
 				row[i] = math.Sqrt(rest)
