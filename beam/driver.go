@@ -1,0 +1,152 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/harness"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/util/hooks"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners"
+	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/runners/dataflow" // Each runner registers itself.
+	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/runners/flink"
+	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/runners/prism"
+	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/runners/spark"
+
+	"github.com/sklar-lang/sklar/internal/fanout"
+	"github.com/sklar-lang/sklar/internal/suggest"
+)
+
+// runnerName takes Beam's two spellings, such as flink and FlinkRunner, for one.
+func runnerName() string {
+	return strings.TrimSuffix(strings.ToLower(cmp.Or(*runners.Runner, "prism")), "runner")
+}
+
+// startsServer says that the next pipeline starts Prism in this process.
+func startsServer() bool { return runnerName() == "prism" && *jobopts.Endpoint == "" }
+
+func workersAreHere() bool {
+	return jobopts.IsLoopback() || startsServer() && *jobopts.EnvironmentType == ""
+}
+
+func checkRunner(work string) error {
+	known := []string{"prism", "flink", "spark", "dataflow", "universal", "portable"}
+	switch name := runnerName(); {
+	case !slices.Contains(known, name):
+		return fmt.Errorf("there is no runner %q; %s", *runners.Runner, suggest.Hint(name, known))
+	case *jobopts.Async:
+		return errors.New("--async cannot be used, because the script needs the result of each pipeline")
+	case name != "prism" && name != "dataflow" && *jobopts.Endpoint == "":
+		return fmt.Errorf("the runner %s needs --endpoint HOST:PORT, the address of its job server", name)
+	case work == "" && !workersAreHere():
+		return errors.New("workers in other processes need --work, a shared folder or a gs:// path for jobs and their results")
+	}
+	return nil
+}
+
+// A driver runs each job of a script as a pipeline. Jobs and results travel as files, since a model can be larger than
+// runners allow a pipeline to be, and since a pipeline returns nothing.
+type driver struct {
+	work     string
+	attempts int
+	note     func(string)
+
+	ready   bool
+	cleanup func()
+}
+
+// prepare waits for the first job, so that a script without one opens no port and makes no folder.
+func (d *driver) prepare() error {
+	if d.ready {
+		return nil
+	}
+	if startsServer() {
+		d.note("note: Prism listens on all network interfaces, without authentication, until the script ends; see sklar-beam --help")
+	}
+	if workersAreHere() {
+		scratch, err := os.MkdirTemp("", "sklar-beam-")
+		if err != nil {
+			return err
+		}
+		// Beam leaves an empty temporary file for each pipeline.
+		earlier := os.TempDir()
+		os.Setenv("TMPDIR", scratch)
+		d.work = cmp.Or(d.work, scratch)
+		d.cleanup = func() {
+			os.Setenv("TMPDIR", earlier)
+			os.RemoveAll(scratch)
+		}
+		// Workers would take over this process's log, and complain as each pipeline ends.
+		hooks.DisableHook(harness.DefaultRemoteLoggingHook)
+	} else if *jobopts.WorkerBinary == "" && runtime.GOOS == "linux" && runtime.GOARCH == "amd64" {
+		*jobopts.WorkerBinary, _ = os.Executable() // or else Beam compiles one from source
+	}
+	if runnerName() == "prism" {
+		d.attempts = cmp.Or(d.attempts, 2)
+	}
+	d.ready = true
+	return nil
+}
+
+// close lets interrupted workers of this process remove their unfinished files.
+func (d *driver) close() {
+	working.Lock()
+	defer working.Unlock()
+	if d.cleanup != nil {
+		d.cleanup()
+	}
+}
+
+func (d *driver) run(ctx context.Context, job *fanout.Job) (_ *fanout.Outcome, err error) {
+	if err = d.prepare(); err != nil {
+		return nil, err
+	}
+	stem, err := absolute(strings.TrimSuffix(d.work, "/") + "/sklar-" + rand.Text()[:12])
+	if err == nil && job.File != nil {
+		job.File.Stem, err = absolute(job.File.Stem)
+	}
+	if err != nil {
+		return nil, err
+	}
+	jobPath, resultPath := stem+".job", stem+".result"
+	if err := put(ctx, jobPath, job); err != nil {
+		return nil, fmt.Errorf("in the folder of --work: %w", err)
+	}
+	defer remove(ctx, jobPath, resultPath)
+	for attempt := 1; ; attempt++ {
+		_, err := beam.Run(ctx, runnerName(), pipeline(jobPath, resultPath, job.Parts))
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		} else if err == nil {
+			break
+		} else if attempt >= d.attempts {
+			return nil, cause(err)
+		}
+		d.note(fmt.Sprintf("warning: the pipeline failed, and is run again: %v", cause(err)))
+	}
+	whole := new(fanout.Outcome)
+	if err := get(ctx, resultPath, whole); err != nil {
+		return nil, fmt.Errorf("the pipeline left no result: %w\nit was cancelled, or its workers do not share the folder of --work", err)
+	}
+	if whole.Parts != job.Parts {
+		return nil, fmt.Errorf("the runner merged %d parts, but the job has %d; use a runner that commits each bundle once", whole.Parts, job.Parts)
+	}
+	return whole, nil
+}
+
+// absolute makes a path mean the same in a worker's folder.
+func absolute(path string) (string, error) {
+	if isRemote(path) {
+		return path, nil
+	}
+	return filepath.Abs(path)
+}
