@@ -66,7 +66,16 @@ func nesting(c *interp.Call) (interp.Value, error) {
 }
 
 func pythonArgument(c *interp.Call, name string) python.Function {
-	return interp.Arg[pythonFunction](c, name, `a function from a python """…""" block`).own
+	return interp.Convert(c, name, func(v interp.Value) (python.Function, error) {
+		if f, ok := v.(pythonFunction); ok {
+			return f.own, nil
+		}
+		given := interp.Describe(v)
+		if _, builtIn := v.(*interp.Function); builtIn {
+			given = "a built-in one"
+		}
+		return python.Function{}, fmt.Errorf("must be a Python function, not %s\nwrite it with def, in a python block or a %%%%python cell", given)
+	})
 }
 
 func formulaArgument(c *interp.Call, name string, unit bool) (*formula.Function, error) {
