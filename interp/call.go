@@ -104,7 +104,9 @@ func Convert[T any](c *Call, name string, convert func(Value) (T, error)) T {
 	}
 	out, err := convert(arg.value)
 	if err != nil {
-		if !strings.Contains(err.Error(), "\n") {
+		if text := arg.at.Text(); c.run.hidesFamily(text) && strings.Contains(err.Error(), "a family") {
+			err = fmt.Errorf("%w\nyour own %s hides the family, which is %[2]s()", err, text)
+		} else if !strings.Contains(err.Error(), "\n") {
 			err = fmt.Errorf("%w\nthe call is %s", err, c.function.Signature)
 		}
 		fail(arg.at, "%s of %s %w", name, c.function.name, err)

@@ -33,10 +33,22 @@ func (r *run) declare(d *dsl.Declaration) Value {
 
 func (r *run) family(expr dsl.Expr) family.Family {
 	f, err := AsFamily(r.eval(expr))
-	if err != nil {
-		fail(expr.Where(), "this %w", err)
+	if err == nil {
+		return f
 	}
+	// As a call does, look past a value that hides the family: t is a handy name for a table.
+	if name, bare := expr.(*dsl.Name); bare && r.hidesFamily(name.Name) {
+		return r.invoke(name.Span, r.library.Function(name.Name), nil).(Family).Family
+	}
+	fail(expr.Where(), "this %w", err)
 	return f
+}
+
+// hidesFamily reports whether the script has given a value to the name of a built-in family.
+func (r *run) hidesFamily(name string) bool {
+	_, own := r.Get(name)
+	f := r.library.Function(name)
+	return own && f != nil && f.Bare && f.Topic == "families"
 }
 
 // existing is a declaration without braces, such as vine v = cvine(…).

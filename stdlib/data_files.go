@@ -34,7 +34,7 @@ read("small.csv")`,
 		extensions: append([]string{"/dev/stdout"}, tablefile.Extensions...),
 		accepts: func(v interp.Value) bool {
 			switch v.(type) {
-			case interp.Table, *interp.Sample, interp.Matrix, interp.Column, interp.Record:
+			case interp.Table, *interp.Sample, interp.Matrix, interp.Column, interp.Record, interp.List:
 				return true
 			}
 			return false
@@ -127,6 +127,9 @@ func writeTable(c *interp.Call, v interp.Value, path string) error {
 	}
 	if s, lazy := v.(*interp.Sample); lazy {
 		return tablefile.WriteSource(c.Context(), path, s.Rows(), progress(s.Rows().Len()))
+	}
+	if list, isList := v.(interp.List); isList && (len(list) == 0 || !isRow(list[0])) {
+		v = interp.Record{Names: []string{loneName}, Values: interp.List{list}}
 	}
 	t, err := tableOf(v)
 	if err != nil {

@@ -1,9 +1,11 @@
 package stdlib
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/sklar-lang/sklar/internal/suggest"
 	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/interp"
 )
@@ -15,6 +17,46 @@ func init() {
 		acrossRows("row_min", "smallest", "row_min(table(a = [1, 5], b = [3, 2]))", math.Min),
 		acrossRows("row_max", "largest", "row_max(table(a = [1, 5], b = [3, 2]))", math.Max),
 	)
+}
+
+func isRow(v interp.Value) bool {
+	_, _, many := interp.Sequence(v)
+	_, named := v.(interp.Record)
+	return many || named
+}
+
+// stackRows makes a table of records with the same fields, or of equally long lists.
+func stackRows(rows interp.List) (*table.Table, error) {
+	var names []string
+	var columns []interp.List
+	for i, row := range rows {
+		record, named := row.(interp.Record)
+		if !named {
+			values, err := interp.AsList(row)
+			if err != nil {
+				return nil, fmt.Errorf("row %d %w\neach row is a list or a record", i+1, err)
+			}
+			record = interp.Record{Names: interp.DefaultNames(len(values)), Values: values}
+		}
+		if i == 0 {
+			names, columns = record.Names, make([]interp.List, len(record.Names))
+		}
+		for j, name := range names {
+			k := j
+			if k >= len(record.Names) || record.Names[k] != name {
+				k = slices.Index(record.Names, name)
+			}
+			if k < 0 || len(record.Names) != len(names) {
+				return nil, fmt.Errorf("row %d does not have the columns of the first\ngive each row %s", i+1, suggest.List(names))
+			}
+			columns[j] = append(columns[j], record.Values[k])
+		}
+	}
+	fields := interp.Record{Names: names}
+	for _, column := range columns {
+		fields.Values = append(fields.Values, column)
+	}
+	return withColumns(nil, fields)
 }
 
 func acrossRows(name, gives, example string, combine func(x, y float64) float64) *interp.Function {

@@ -15,8 +15,9 @@ import (
 func init() {
 	register(&interp.Function{
 		Signature: "table(parts..., columns... =)", Topic: "data",
-		Help: `Builds a table from columns given by name, and from tables, records of columns, matrices and samples set side
-by side. A single number or string is repeated down its column. A named column replaces an earlier one of that name.`,
+		Help: `Builds a table from columns given by name, and from tables, records of columns, matrices, samples and lists of
+rows set side by side. A row is a record, or a list for x1, x2 and so on. A single number or string is repeated down
+its column. A named column replaces an earlier one of that name.`,
 		Example: `t = table({a: [1, 2, 3], b: [4, 5, 6]})
 table(t, total = t.a + t.b)`,
 		Run: buildTable,
@@ -109,6 +110,10 @@ func tableOf(v interp.Value) (*table.Table, error) {
 		return table.FromCols(cols)
 	case interp.Record:
 		return withColumns(nil, v)
+	case interp.List:
+		if len(v) > 0 && isRow(v[0]) {
+			return stackRows(v)
+		}
 	}
 	return nil, fmt.Errorf("%s cannot be part of a table\nname each column, as in table(a = [1, 2], b = [3, 4])", interp.Describe(v))
 }

@@ -23,6 +23,11 @@ func TestEverydayUses(t *testing.T) {
 			assert rosenblatt(clayton(theta = 2), {x: data.x, y: data.y}) == rosenblatt(pair, data)`,
 		"the risk of a column": `assert risk(row_sum(data), levels = 0.2).es == risk(data, levels = 0.2).es
 			assert risk(1..100, levels = 0.5).var == 50`,
+		"lists of rows": `t = table([{k: "a", v: 1}, {v: 2, k: "b"}]); assert t == table(k = ["a", "b"], v = [1, 2])
+			write([[1, 2], [3, 4], [5, 6]], "l.csv"); assert read("l.csv") == table(x1 = [1, 3, 5], x2 = [2, 4, 6])
+			write([0.5, 7], "l.csv"); assert read("l.csv") == table(x = [0.5, 7])`,
+		"a table named t": `t = data; copula m = t { x, y }; vine v = { x, y ~ t }
+			assert fit(m, t).loglik == fit(t(), t).loglik`,
 		"JSON reads back": `for v in [table(data), {z: 1 / 3, a: [true, "é", -inf], r: {b: []}}, {a: [1], b: [1, 2]}, [[1, 2], [3, 4]], 2.5] {
 				write(v, "v.json"); assert read("v.json") == v
 			}
@@ -73,6 +78,10 @@ func TestEverydayMistakes(t *testing.T) {
 		`clayton(theta = 2, dim = 3)`:                   "{ x1..x10 }",
 		`rowSums(data)`:                                 "row_sum",
 		`joint j = pair { use columns(data) ~ normal }`: "with_margins",
+		`table([{a: 1}, {b: 2}])`:                       "row 2 does not have the columns",
+		`table([[1], [2, 3]])`:                          "row 2 does not have the columns",
+		`table([[1], 2])`:                               "row 2 must be a list",
+		`t = data; fit(t, t)`:                           "which is t()",
 		`read("cut.json")`:                              "cut.json, after byte",
 		`read("two.json")`:                              "more follows",
 		`read("twice.json")`:                            `"a" comes twice`,
