@@ -1,9 +1,12 @@
 export CGO_ENABLED = 0
 
-.PHONY: build demo test test-notebooks lint bench papers study generate
+.PHONY: build build-beam demo test test-notebooks test-beam lint bench papers study generate
 
 build:
 	go build -o bin/sklar ./cmd/sklar
+
+build-beam:
+	cd beam && go build -o ../bin/sklar-beam .
 
 demo: build
 	@mkdir -p out
@@ -17,12 +20,16 @@ test:
 test-notebooks:
 	kernel/jupytertest/run
 
+# Needs unshare and ip: see docs/scaling.md.
+test-beam:
+	beam/test
+
 lint:
 	@test -z "$$(gofmt -l .)" || { echo "gofmt would change:"; gofmt -l .; exit 1; }
 	go build ./...
 	go vet -tags study ./...
 	golangci-lint run --build-tags study
-	cd internal/vec/gen && go vet ./... && golangci-lint run
+	for module in internal/vec/gen beam; do (cd $$module && go vet ./... && golangci-lint run) || exit 1; done
 
 # Pass flags and workloads in BENCH, as in make bench BENCH="-scaling vine".
 bench:

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/elliptical"
 	"github.com/sklar-lang/sklar/internal/lawtest"
@@ -30,8 +29,8 @@ func logits(space *vec.Space, n int, low, high float64) vec.Unit {
 	return fromLogit(space.Stream(7, 0).Uniform(n).Affine(high-low, low))
 }
 
-func withTau(name string, tau float64) family.Family {
-	return family.Must(family.New(name, family.Number("tau", tau)))
+func withTau(name string, tau float64) Family {
+	return NewFamily(name, Arguments{"tau": tau})
 }
 
 func TestBothTailsOfKendallFunctionsWithKnownLaws(t *testing.T) {
@@ -42,7 +41,7 @@ func TestBothTailsOfKendallFunctionsWithKnownLaws(t *testing.T) {
 		if dim < 200 {
 			z = logits(space, 300, -30, 30)
 		}
-		NewArchimedean(lawtest.Must(family.Family{}.Generator(dim))(t), dim).Kendall(k, z)
+		NewArchimedean(lawtest.Must(NewFamily("independence", nil).Generator(dim))(t), dim).Kendall(k, z)
 		within(t, fmt.Sprint("independence, relative error of 1 - K, d = ", dim), z.LogP().Map(func(x float64) float64 {
 			return max(1e-300, mathext.GammaIncReg(d, -x))
 		}).Div(k.Q().AtLeast(1e-300)).Shift(-1), 2e-11)
@@ -74,8 +73,8 @@ type hidden struct{ block.Pair }
 
 func TestTracedCurvesAgreeWithClosedForms(t *testing.T) {
 	space := new(vec.Space)
-	tawn := named("tawn", 3, family.Number("psi1", 0.4), family.Number("psi2", 0.9))
-	for _, f := range []family.Family{withTau("plackett", -0.8), withTau("plackett", 0.63), withTau("plackett", 0.99),
+	tawn := NewFamily("tawn", Arguments{"theta": 3, "psi1": 0.4, "psi2": 0.9})
+	for _, f := range []Family{withTau("plackett", -0.8), withTau("plackett", 0.63), withTau("plackett", 0.99),
 		withTau("clayton", 0.9), withTau("frank", -0.9), withTau("joe", 0.7), tawn} {
 		p := pairOf(t, f)
 		closed, traced := lawtest.Must(NewPair(space, p))(t), tracedCopula(t, hidden{p})

@@ -4,7 +4,6 @@ import (
 	"math"
 	"testing"
 
-	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/archimedean"
 	"github.com/sklar-lang/sklar/internal/block"
 	"github.com/sklar-lang/sklar/internal/elliptical"
@@ -45,14 +44,14 @@ func numbers(row []any) []float64 {
 	return values
 }
 
-func named(name string, theta float64, more ...family.Argument) family.Family {
+func named(name string, theta float64) Family {
 	if name != "independence" {
-		more = append(more, family.Number("theta", theta))
+		return NewFamily(name, Arguments{"theta": theta})
 	}
-	return family.Must(family.New(name, more...))
+	return NewFamily(name, nil)
 }
 
-func pairOf(t *testing.T, f family.Family) block.Pair { return lawtest.Must(f.Pair())(t) }
+func pairOf(t *testing.T, f Family) block.Pair { return lawtest.Must(f.Pair())(t) }
 
 func unit(p ...float64) vec.Unit { return new(vec.Space).UnitFrom(p) }
 
@@ -144,14 +143,14 @@ type parts struct {
 func (p parts) Parts() (block.Generator, block.Pickands) { return p.g, p.a }
 
 func pickandsOf(t *testing.T, name string, p []float64) block.Pickands {
-	var f family.Family
+	var f Family
 	switch name {
 	case "mixed":
 		return mixed(p[0])
 	case "logistic":
-		f = named("tawn", p[0], family.Number("psi1", 1), family.Number("psi2", 1))
+		f = NewFamily("tawn", Arguments{"theta": p[0], "psi1": 1, "psi2": 1})
 	case "tawn":
-		f = named("tawn", p[0], family.Number("psi1", p[1]), family.Number("psi2", p[2]))
+		f = NewFamily("tawn", Arguments{"theta": p[0], "psi1": p[1], "psi2": p[2]})
 	default:
 		f = named(name, p[0])
 	}
