@@ -67,14 +67,14 @@ func (u *upload) Close() error {
 }
 
 // alone runs a script as sklar run does.
-func alone(t *testing.T, options interp.Options, script string) (out, notes string) {
+func alone(t *testing.T, options interp.Options, script string) string {
 	t.Helper()
-	var results, remarks strings.Builder
-	options.Output = &cli.Output{Out: &results, Err: &remarks}
+	var results strings.Builder
+	options.Output = &cli.Output{Out: &results, Err: io.Discard}
 	if err := interp.NewSession(stdlib.Library(), options).Run(t.Context(), "script", script); err != nil {
 		t.Fatal(err)
 	}
-	return results.String(), remarks.String()
+	return results.String()
 }
 
 func onBeam(t *testing.T, status int, script string, flags ...string) (out, notes string) {
@@ -115,13 +115,13 @@ print(json(summary(u)))
 func TestOneRunShardsAndBeamAgree(t *testing.T) {
 	into := func(folder string) string { return fmt.Sprintf("out = %q\n%s", folder, book) }
 	single, sharded := t.TempDir(), t.TempDir()
-	figures, _ := alone(t, interp.Options{}, into(single))
+	figures := alone(t, interp.Options{}, into(single))
 	rows := rowsIn(t, single, 1)
 	if strings.Count(rows, "\n") != 70_001 || !strings.Contains(figures, `"es"`) {
 		t.Fatalf("the single run gives %d rows and %s", strings.Count(rows, "\n"), figures)
 	}
 	for i := range 4 {
-		if got, _ := alone(t, interp.Options{Shard: i + 1, Shards: 4}, into(sharded)); got != figures {
+		if got := alone(t, interp.Options{Shard: i + 1, Shards: 4}, into(sharded)); got != figures {
 			t.Errorf("shard %d gives %s, one run %s", i+1, got, figures)
 		}
 	}
@@ -162,7 +162,7 @@ func TestOneRunShardsAndBeamAgree(t *testing.T) {
 
 func TestWorkersInOtherProcesses(t *testing.T) {
 	const script = "print(json(risk(clayton(theta = 2), 20_000, seed = 1)))"
-	want, _ := alone(t, interp.Options{}, script)
+	want := alone(t, interp.Options{}, script)
 	self, _ := os.Executable()
 	defer func() {
 		*jobopts.EnvironmentType, *jobopts.EnvironmentConfig, *jobopts.WorkerBinary = "loopback", "", ""
