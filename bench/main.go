@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/internal/table"
 	"github.com/sklar-lang/sklar/internal/vec"
 	"github.com/sklar-lang/sklar/interp"
 	"github.com/sklar-lang/sklar/stdlib"
@@ -66,7 +67,13 @@ func measure(w workload, threads int) float64 {
 		check(session.Run(ctx, w.name, source))
 		if w.statement == "" {
 			m, _ := session.Get("m")
-			_, err := copula.Draw(ctx, m.(*interp.Model).Copula, w.rows, copula.Options{Seed: uint64(runs)})
+			sample, err := copula.NewSample(ctx, m.(*interp.Model).Copula, int64(w.rows), copula.Options{Seed: uint64(runs)})
+			check(err)
+			if w.streamed {
+				err = table.Walk(ctx, sample, func(table.Chunk, *struct{}) error { return nil }, nil)
+			} else {
+				_, err = sample.Table(ctx)
+			}
 			check(err)
 		}
 		best = min(best, float64(time.Since(start)))
@@ -97,7 +104,7 @@ func printHeader(cells ...string) {
 func compareSettings(chosen []workload) {
 	kernels := vec.Kernels()
 	slices.Reverse(kernels)
-	printHeader(append(append([]string{"workload"}, kernels...), "two threads", "10× rows", "10× variables")...)
+	printHeader(append(append([]string{"workload"}, kernels...), "two threads", "two threads, streamed", "10× rows", "10× variables")...)
 	for _, w := range chosen {
 		cells, base := []string{w.name}, 0.0
 		for _, kernel := range kernels {
@@ -108,7 +115,12 @@ func compareSettings(chosen []workload) {
 			}
 		}
 		check(vec.Use(kernels[0]))
-		longer, wider := "", ""
+		two, streamed, longer, wider := base/measure(w, 2), "", "", ""
+		if w.statement == "" {
+			flowing := w
+			flowing.streamed, flowing.rows = true, 4*w.rows
+			streamed = fmt.Sprintf("%.2f×", measure(flowing, 1)/measure(flowing, 2))
+		}
 		if !w.perRun {
 			large := w
 			large.rows *= 10
@@ -119,6 +131,6 @@ func compareSettings(chosen []workload) {
 			large.dim, large.rows = 10*w.dim, w.rows/10
 			wider = fmt.Sprintf("%.1f×", measure(large, 1)/base)
 		}
-		printRow(append(cells, fmt.Sprintf("%.2f×", base/measure(w, 2)), longer, wider)...)
+		printRow(append(cells, fmt.Sprintf("%.2f×", two), streamed, longer, wider)...)
 	}
 }

@@ -16,6 +16,8 @@ type workload struct {
 	dim, rows int
 	target    float64
 	perRun    bool
+	// streamed rows are made and dropped, as for a write or a summary.
+	streamed bool
 }
 
 func flat(family string) func(int) string {

@@ -157,7 +157,7 @@ func (f frank) Spearman() float64 {
 	if f.size < 0.01 {
 		return f.theta/6 - f.theta*f.theta*f.theta/450
 	}
-	integral := special.Integrate(new(vec.Space), func(x vec.Unit) vec.V {
+	integral := special.Integral(func(x vec.Unit) vec.V {
 		return x.P().Mul(x.Q().Sub(x.P())).Div(x.P().Scale(f.size).Expm1())
 	})
 	return math.Copysign(math.FMA(-12, integral, 1), f.theta)

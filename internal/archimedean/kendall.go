@@ -26,7 +26,7 @@ func LogDerivative(g block.Generator, k int, logT vec.V) vec.V {
 
 // Tau is Kendall's τ of the generator's copula: 1 + 4∫φ/φ′.
 func Tau(g block.Generator) float64 {
-	return 1 - float64(4*special.Integrate(new(vec.Space), func(u vec.Unit) vec.V {
+	return 1 - float64(4*special.Integral(func(u vec.Unit) vec.V {
 		return g.LogPhi(u).Sub(g.LogSlope(u)).Exp()
 	}))
 }

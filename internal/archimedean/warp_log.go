@@ -16,7 +16,7 @@ import (
 func GammaMixture(base block.Generator, logB, c float64, tails block.Corners) Copula {
 	w := logarithm{logB, vec.Log(c)}
 	tau := func() float64 {
-		return 1 - float64(4*special.Integrate(new(vec.Space), func(u vec.Unit) vec.V {
+		return 1 - float64(4*special.Integral(func(u vec.Unit) vec.V {
 			return w.damping(base.LogPhi(u)).LogQ().Sub(base.LogSlope(u)).Shift(-w.logC).Exp()
 		}))
 	}

@@ -2,23 +2,17 @@ package block
 
 import (
 	"context"
-	"sync"
 
 	"github.com/sklar-lang/sklar/internal/parallel"
 	"github.com/sklar-lang/sklar/internal/vec"
 )
 
-var spaces = sync.Pool{New: func() any { return new(vec.Space) }}
-
 // Run lends f a warm Space that watches ctx, and returns the error that f returns or aborts with.
 func Run(ctx context.Context, f func(space *vec.Space) error) error {
-	space := spaces.Get().(*vec.Space)
-	space.Context = ctx
-	err := parallel.Catch(func() error { return f(space) })
-	space.Context = nil
-	space.Release(vec.Mark{})
-	spaces.Put(space)
-	return err
+	return vec.Borrow(func(space *vec.Space) error {
+		space.Context = ctx
+		return parallel.Catch(func() error { return f(space) })
+	})
 }
 
 // Count is the number of blocks that hold so many rows.

@@ -118,7 +118,7 @@ func TestPlackettReference(t *testing.T) {
 
 // tauOf is 3 − 4∫K.
 func tauOf(c Copula) float64 {
-	return 3 - 4*special.Integrate(new(vec.Space), func(z vec.Unit) vec.V {
+	return 3 - 4*special.Integral(func(z vec.Unit) vec.V {
 		k := z.Space().Unit()
 		c.Kendall(k, z)
 		return k.P()

@@ -21,6 +21,11 @@ func UnitRule(space *vec.Space, half int) (nodes vec.Unit, weights vec.V) {
 	return nodes, sinh.MulShift(sinh, 1).Sqrt().Mul(nodes.P()).Mul(nodes.Q()).Scale(math.Pi * step)
 }
 
+// Integral is Integrate for an f that needs no values of a particular Space.
+func Integral(f func(u vec.Unit) vec.V) float64 {
+	return vec.Borrow(func(space *vec.Space) float64 { return Integrate(space, f) })
+}
+
 // Integrate is the integral of f over (0, 1).
 func Integrate(space *vec.Space, f func(u vec.Unit) vec.V) float64 {
 	defer space.Release(space.Mark())

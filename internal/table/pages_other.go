@@ -2,4 +2,6 @@
 
 package table
 
-func preferHugePages([]float64) {}
+import "context"
+
+func mapPages(context.Context, []float64) {}

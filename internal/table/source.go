@@ -30,12 +30,17 @@ func Collect(ctx context.Context, src Source) (*Table, error) {
 			"use fewer rows here; write and summary stream any number", n, Count(len(names), "column"), size*8/1e9, MaxCells*8/1e9)
 	}
 	columns := make([][]float64, len(names))
-	for j := range columns {
-		columns[j] = make([]float64, n)
-		preferHugePages(columns[j])
-	}
 	grid := gridOf(src)
-	err := parallel.For(ctx, grid.count(), func(_, i int) error {
+	// Clearing the memory is a fifth of the work for a fast sampler, so it is shared out too.
+	err := parallel.For(ctx, len(columns), func(_, j int) error {
+		columns[j] = make([]float64, n)
+		mapPages(ctx, columns[j])
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	err = parallel.For(ctx, grid.count(), func(_, i int) error {
 		from, to := grid.bounds(i)
 		dst := make([][]float64, len(columns))
 		for j, column := range columns {

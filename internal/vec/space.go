@@ -2,6 +2,7 @@ package vec
 
 import (
 	"context"
+	"sync"
 
 	"github.com/sklar-lang/sklar/internal/parallel"
 )
@@ -20,6 +21,18 @@ type Space struct {
 	streams   stack[Stream]
 	vecLists  stack[[]V]
 	unitLists stack[[]Unit]
+}
+
+var spaces = sync.Pool{New: func() any { return new(Space) }}
+
+// Borrow lends f an empty Space whose memory has been used before. Nothing in it may outlive the call.
+func Borrow[T any](f func(*Space) T) T {
+	space := spaces.Get().(*Space)
+	result := f(space)
+	space.Context = nil
+	space.Release(Mark{})
+	spaces.Put(space)
+	return result
 }
 
 type stack[T any] struct {

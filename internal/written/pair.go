@@ -35,7 +35,7 @@ func (p pair) HInv(out, u, w vec.Unit) {
 }
 
 func (p pair) Tau() float64 {
-	return 1 - float64(4*special.Integrate(new(vec.Space), func(u vec.Unit) vec.V {
+	return 1 - float64(4*special.Integral(func(u vec.Unit) vec.V {
 		term := archimedean.Term(p.g, 1, p.g.LogPhi(u)).Exp()
 		return term.Where(term.IsNaN().And(u.P().Below(1e-9)), 0) // the term is below K(u), and φ may have overflowed
 	}))
