@@ -141,7 +141,7 @@ func listen(t *testing.T) (*Server, Connection) {
 }
 
 func connect(t *testing.T, conn Connection, port int, kind zmq4.SocketType) *peer {
-	p := must(handshake(must(net.Dial(conn.address(port))), kind, "", false))
+	p := must(handshake(dialRaw(conn.address(port)), kind, "", false))
 	t.Cleanup(p.close)
 	return p
 }
@@ -154,7 +154,7 @@ func TestBadPeersDoNotStopTheServer(t *testing.T) {
 		append(greeting(), "\x04\x09\x05READY\x02So"...),
 		slices.Concat(greeting(), []byte(readyDealer), claim(1<<60)),
 	} {
-		raw := must(net.Dial(conn.address(conn.Shell)))
+		raw := dialRaw(conn.address(conn.Shell))
 		defer raw.Close()
 		must(raw.Write(stream))
 	}
@@ -228,3 +228,6 @@ func TestConnectionFilesThatLeaveTheAddressOpenAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// dialRaw exists because go vet crashes on a net.Dial whose two arguments come from one call.
+func dialRaw(network, address string) net.Conn { return must(net.Dial(network, address)) }
