@@ -23,10 +23,7 @@ func force(name string) error {
 	if name == "" {
 		return nil
 	}
-	if err := Use(name); err != nil {
-		return fmt.Errorf("SKLAR_SIMD: %w", err)
-	}
-	return nil
+	return Use(name)
 }
 
 // Kernel names the kernels in use.
