@@ -39,18 +39,6 @@ func expect(p block.Pair, f func(u, v vec.Unit) vec.V) float64 {
 	})
 }
 
-// SolveH is HInv for a copula that has no formula for it: Newton's method on logits, with the density as slope.
-func SolveH(p block.Pair, out, u, w vec.Unit) {
-	target, h := w.Logit(), u.Space().Unit()
-	reach := target.Abs().Add(u.Logit().Abs()).Affine(4, 800)
-	out.SetLogit(vec.Solve(reach.Neg(), reach, target, func(x vec.V) (value, slope vec.V) {
-		out.SetLogit(x)
-		p.H(h, u, out)
-		logSlope := p.LogPDF(u, out).Add(out.LogP()).Add(out.LogQ()).Sub(h.LogP()).Sub(h.LogQ())
-		return h.Logit().Sub(target), logSlope.Exp()
-	}))
-}
-
 // integrateH is C(u, v) as an integral of h, which keeps its relative accuracy where a difference would not.
 // It runs along the shorter side, over which h varies least.
 func integrateH(p block.Pair, u, v vec.Unit) vec.V {

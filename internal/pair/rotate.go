@@ -1,5 +1,5 @@
-// Package pair has the mechanisms that serve every bivariate copula: rotation, numerical inversion of the
-// h-function, rank correlations by quadrature, and the two-variable law.
+// Package pair has the mechanisms that serve every bivariate copula: rotation, rank correlations by
+// quadrature, and the two-variable law.
 package pair
 
 import (

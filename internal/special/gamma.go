@@ -37,6 +37,3 @@ func LogAddExp(x, y float64) float64 {
 	}
 	return max(x, y) + vec.Log1pExp(-math.Abs(x-y))
 }
-
-// LogExpm1 is log(eˣ − 1) for x ≥ 0.
-func LogExpm1(x float64) float64 { return x + vec.Log1mExp(-x) }

@@ -121,8 +121,3 @@ func Find(t *Table, name string) (Col, error) {
 	}
 	return t.cols[j], nil
 }
-
-// WithNotes returns t with these notes in place of its own.
-func WithNotes(t *Table, notes ...string) *Table {
-	return &Table{cols: t.cols, index: t.index, notes: notes}
-}
