@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/internal/block"
@@ -145,8 +144,6 @@ type sample struct {
 	sums   []float64
 }
 
-var spaces = sync.Pool{New: func() any { return new(vec.Space) }}
-
 // cellsPerTask is the least work that repays waking a thread.
 const cellsPerTask = 6000
 
@@ -155,7 +152,7 @@ func load(ctx context.Context, columns []column) *sample {
 	count := block.Count(rows)
 	s := &sample{ctx: ctx, columns: columns, blocks: make([][]vec.Unit, count), sums: make([]float64, count)}
 	for range parallel.Workers(min(count, rows*len(columns)/cellsPerTask)) {
-		space := spaces.Get().(*vec.Space)
+		space := vec.Take()
 		space.Context = ctx
 		s.spaces = append(s.spaces, space)
 	}
@@ -177,9 +174,7 @@ func (s *sample) set(j int, c column, shift float64) {
 
 func (s *sample) close() {
 	for _, space := range s.spaces {
-		space.Context = nil
-		space.Release(vec.Mark{})
-		spaces.Put(space)
+		space.Return()
 	}
 }
 

@@ -9,10 +9,10 @@ import (
 
 // Run lends f a warm Space that watches ctx, and returns the error that f returns or aborts with.
 func Run(ctx context.Context, f func(space *vec.Space) error) error {
-	return vec.Borrow(func(space *vec.Space) error {
-		space.Context = ctx
-		return parallel.Catch(func() error { return f(space) })
-	})
+	space := vec.Take()
+	defer space.Return()
+	space.Context = ctx
+	return parallel.Catch(func() error { return f(space) })
 }
 
 // Count is the number of blocks that hold so many rows.

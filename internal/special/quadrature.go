@@ -23,7 +23,9 @@ func UnitRule(space *vec.Space, half int) (nodes vec.Unit, weights vec.V) {
 
 // Integral is Integrate for an f that needs no values of a particular Space.
 func Integral(f func(u vec.Unit) vec.V) float64 {
-	return vec.Borrow(func(space *vec.Space) float64 { return Integrate(space, f) })
+	space := vec.Take()
+	defer space.Return()
+	return Integrate(space, f)
 }
 
 // Integrate is the integral of f over (0, 1).

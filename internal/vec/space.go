@@ -25,14 +25,14 @@ type Space struct {
 
 var spaces = sync.Pool{New: func() any { return new(Space) }}
 
-// Borrow lends f an empty Space whose memory has been used before. Nothing in it may outlive the call.
-func Borrow[T any](f func(*Space) T) T {
-	space := spaces.Get().(*Space)
-	result := f(space)
-	space.Context = nil
-	space.Release(Mark{})
-	spaces.Put(space)
-	return result
+// Take gives an empty Space whose memory has been used before. Return hands it back.
+func Take() *Space { return spaces.Get().(*Space) }
+
+// Return ends the use of a Space from Take, and of everything in it.
+func (s *Space) Return() {
+	s.Context = nil
+	s.Release(Mark{})
+	spaces.Put(s)
 }
 
 type stack[T any] struct {
