@@ -100,7 +100,7 @@ func (c *Call) Wrap(name string, err error) error {
 func Convert[T any](c *Call, name string, convert func(Value) (T, error)) T {
 	arg, _ := c.find(name)
 	if arg.value == nil {
-		fail(c.at, "%s needs the argument %s here\nthe call is %s", c.function.name, name, c.function.Signature)
+		fail(c.at, "%s needs the argument %s here\nthe call is %s", c.function.Name(), name, c.function.Signature)
 	}
 	out, err := convert(arg.value)
 	if err != nil {
@@ -109,7 +109,7 @@ func Convert[T any](c *Call, name string, convert func(Value) (T, error)) T {
 		} else if !strings.Contains(err.Error(), "\n") {
 			err = fmt.Errorf("%w\nthe call is %s", err, c.function.Signature)
 		}
-		fail(arg.at, "%s of %s %w", name, c.function.name, err)
+		fail(arg.at, "%s of %s %w", name, c.function.Name(), err)
 	}
 	return out
 }
@@ -143,7 +143,7 @@ func (c *Call) Bool(name string) bool { return bool(Arg[Bool](c, name, "true or 
 func (c *Call) Choice(name string, choices ...string) string {
 	choice := c.String(name)
 	if !slices.Contains(choices, choice) {
-		raise(c.Errorf(name, "%s has no %s %s\n%s", c.function.name, name, quoted(String(choice)), suggest.Hint(choice, choices)))
+		raise(c.Errorf(name, "%s has no %s %s\n%s", c.function.Name(), name, quoted(String(choice)), suggest.Hint(choice, choices)))
 	}
 	return choice
 }

@@ -37,13 +37,13 @@ func (c *Call) Map(v Value, f func(float64) float64) (Value, error) {
 
 // Combine applies f to the numbers of x and y in pairs, as + does.
 func (c *Call) Combine(x, y Value, f func(x, y float64) float64) (v Value, err error) {
-	err = c.run.try(func() { v = c.run.apply(c.at, &operation{name: c.function.name, compute: f}, x, y) })
+	err = c.run.try(func() { v = c.run.apply(c.at, &operation{name: c.function.Name(), compute: f}, x, y) })
 	return v, err
 }
 
 // Test asks f of each number of v, and answers in the shape that a comparison would.
 func (c *Call) Test(v Value, f func(float64) bool) (Value, error) {
-	op := &operation{name: c.function.name, ctx: c.Context(), test: func(x, _ float64) bool { return f(x) }, unary: true}
+	op := &operation{name: c.function.Name(), ctx: c.Context(), test: func(x, _ float64) bool { return f(x) }, unary: true}
 	return op.apply(v, Number(0))
 }
 

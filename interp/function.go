@@ -31,7 +31,6 @@ type Function struct {
 	Run func(*Call) (Value, error)
 
 	once            sync.Once
-	name            string
 	params          []param
 	rest, namedRest string
 }
@@ -52,8 +51,8 @@ func (f *Function) Function() *Function { return f }
 
 // Name is the start of the signature.
 func (f *Function) Name() string {
-	f.once.Do(f.readSignature)
-	return f.name
+	name, _, _ := strings.Cut(f.Signature, "(")
+	return name
 }
 
 // Parameters lists the names that arguments can be given by.
@@ -67,8 +66,7 @@ func (f *Function) Parameters() (names []string) {
 
 // readSignature panics on a malformed signature, which is a fault in the program and not in a script.
 func (f *Function) readSignature() {
-	name, list, _ := strings.Cut(strings.TrimSuffix(f.Signature, ")"), "(")
-	f.name = name
+	_, list, _ := strings.Cut(strings.TrimSuffix(f.Signature, ")"), "(")
 	for _, text := range splitParameters(list) {
 		name, fallback, optional := strings.Cut(text, "=")
 		name, many := strings.CutSuffix(strings.TrimSpace(name), "...")
@@ -152,12 +150,12 @@ func (f *Function) match(at dsl.Span, args []argument) (slots []int, faults []er
 			slots[i] = namedRestSlot
 		case slots[i] < 0:
 			remedy := usage
-			if habit := argumentHabit(f.name, arg.name, names); habit != "" {
+			if habit := argumentHabit(f.Name(), arg.name, names); habit != "" {
 				remedy = habit
 			} else if near, ok := suggest.Nearest(arg.name, names); ok {
 				remedy, given[near] = fmt.Sprintf("did you mean %s? %s", near, usage), true
 			}
-			faults = append(faults, arg.nameAt.Errorf("%s has no argument %s\n%s", f.name, arg.name, remedy))
+			faults = append(faults, arg.nameAt.Errorf("%s has no argument %s\n%s", f.Name(), arg.name, remedy))
 		}
 		given[arg.name] = true
 	}
@@ -175,12 +173,12 @@ func (f *Function) match(at dsl.Span, args []argument) (slots []int, faults []er
 		case f.rest != "":
 			slots[i] = restSlot
 		case faults == nil:
-			faults = append(faults, arg.at.Errorf("%s has no place for this argument\n%s", f.name, usage))
+			faults = append(faults, arg.at.Errorf("%s has no place for this argument\n%s", f.Name(), usage))
 		}
 	}
 	for _, p := range f.params {
 		if p.required && !given[p.name] && faults == nil {
-			faults = append(faults, at.Errorf("%s needs the argument %s\n%s", f.name, p.name, usage))
+			faults = append(faults, at.Errorf("%s needs the argument %s\n%s", f.Name(), p.name, usage))
 		}
 	}
 	return slots, faults

@@ -10,6 +10,7 @@ import (
 func TestEveryExampleRuns(t *testing.T) {
 	for _, f := range library.Functions() {
 		t.Run(f.Name(), func(t *testing.T) {
+			f.Parameters() // panics on a malformed signature
 			if f.Topic == "" || f.Help == "" || !strings.Contains(f.Example, f.Name()) {
 				t.Fatal("a function needs a topic, help, and an example that uses it")
 			}
