@@ -1,7 +1,7 @@
 export CGO_ENABLED = 0
 
 .PHONY: build build-beam demo test test-race test-notebooks test-beam test-install test-readme test-bits test-arm64
-.PHONY: test-python limits fuzz dist lint bench papers study generate
+.PHONY: test-python limits fuzz dist lint bench papers study calibration generate
 
 build:
 	go build -o bin/sklar ./cmd/sklar
@@ -79,8 +79,12 @@ papers: build
 		bin/sklar run notebooks/$$paper.ipynb --set full=true --html out/$$paper.html || exit 1; done
 
 # The long simulation studies behind the figures in docs/.
-study:
+study: calibration
 	go test -tags study -run Study -timeout 2h -v ./...
+
+# Whether every stated error, interval and p-value holds on hard settings. make test runs a part.
+calibration:
+	go test ./internal/testkit/calibration -timeout 4h -v -whole
 
 generate:
 	go generate ./...

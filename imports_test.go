@@ -10,7 +10,7 @@ import (
 // layers runs from the top down, and so do the packages within each. A package imports only those that come after it.
 var layers = []struct{ folder, packages string }{
 	{"", "cmd/sklar bench tools/dist ."},
-	{"internal/testkit/", "lawtest selftest"},
+	{"internal/testkit/", "calibration lawtest selftest"},
 	{"", "kernel kernel/internal/gonb kernel/internal/report kernel/internal/jupyter"},
 	{"", "copula/notebook stdlib stdlib/internal/python interp dsl internal/cli"},
 	{"internal/lang/", "value syntax"},

@@ -79,6 +79,7 @@ func (r *run) evalOrNothing(expr syntax.Expr) Value {
 		x := r.eval(e.X)
 		v, err := value.Field(r.ctx, x, e.Name.Name)
 		value.Raise(e.Name.Wrap(err))
+		r.warnOfField(e.Span, x, v)
 		return value.Indexed(r, v, x, value.String(e.Name.Name))
 	}
 	panic(fmt.Sprintf("unknown expression %T", expr))

@@ -5,7 +5,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/syntax"
+	"github.com/sklar-lang/sklar/internal/lang/value"
 )
 
 const (
@@ -26,6 +28,17 @@ func (r *run) Notef(format string, args ...any) {
 
 func (r *run) WarnAt(at syntax.Span, format string, args ...any) {
 	r.tell(remark{at, fmt.Sprintf(format, args...)})
+}
+
+// warnOfField gives the warnings of a table that a result makes only when it is asked, as a fit does its standard errors.
+func (r *run) warnOfField(at syntax.Span, owner, field Value) {
+	_, stored := owner.(value.Record)
+	if t, ok := field.(value.Table); ok && !stored {
+		_, warnings := table.Remarks(t.Table)
+		for _, w := range warnings {
+			r.WarnAt(at, "%s", w)
+		}
+	}
 }
 
 // tellWaiting gives the warnings that formulas have met while their rows were made.

@@ -120,7 +120,11 @@ func (f fitRecord) parameters(ctx context.Context) (value.Table, error) {
 	if table.Missing(errors.Values) > 0 {
 		notes = append(notes, "An estimate has no standard error at a bound, at a corner of its likelihood, or if the data do not determine it.")
 	}
-	return labelledRows("name", names, []string{"estimate", "se"}, rows, notes...)
+	t, err := labelledRows("name", names, []string{"estimate", "se"}, rows, notes...)
+	if err == nil && errors.Warning != "" {
+		t.Table = table.WithWarnings(t.Table, []string{strings.ToUpper(errors.Warning[:1]) + errors.Warning[1:] + "."})
+	}
+	return t, err
 }
 
 func (f fitRecord) Plain(ctx context.Context) (value.Value, error) {

@@ -100,7 +100,7 @@ func (e *estimator) standardErrors(template, fitted copula.Model, o *observation
 		}
 	}
 	if names := whole.skewed(whole.read(families), errors.Values); names != nil {
-		caveats = append(caveats, "the likelihood is skewed in "+abridge(names)+", which may lie well above estimate + 1.96 se")
+		errors.Warning = "the likelihood is skewed in " + abridge(names) + ", which may lie well above estimate + 1.96 se"
 	}
 	if caveats != nil {
 		errors.Approximation = "approximate: " + strings.Join(caveats, "; ")

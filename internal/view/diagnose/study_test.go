@@ -62,23 +62,3 @@ func TestStudyRates(t *testing.T) {
 func fitted(t *testing.T, name string, data *table.Table) copula.Model {
 	return must(fit.Fit(t.Context(), must(must(family.New(name)).Over(data.Names()...)), data, fit.Options{})).Model
 }
-
-// TestStudyLevelOnHardSettings holds false alarms to the stated 2.5% under very weak and very strong dependence, and few rows.
-func TestStudyLevelOnHardSettings(t *testing.T) {
-	const runs = 200
-	for _, c := range []struct {
-		name string
-		tau  float64
-		d, n int
-	}{{"gumbel", 0.01, 2, 20}, {"clayton", 0.95, 2, 30}, {"t", 0.9, 3, 20}} {
-		m, failures := flat(c.name, c.tau, c.d), 0
-		for run := range uint64(runs) {
-			if !must(Run(t.Context(), m, draw(m, c.n, 1000+run, pareto), Options{Seed: run})).Passed() {
-				failures++
-			}
-		}
-		if t.Logf("%+v: failed %d of %d", c, failures, runs); failures > runs/20 {
-			t.Errorf("%+v: too many false alarms", c)
-		}
-	}
-}
