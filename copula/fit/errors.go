@@ -55,7 +55,9 @@ func (r *Result) standardErrors(ctx context.Context) copula.Values {
 		errors := newEstimator(ctx, r.ofCopula.options).standardErrors(r.ofCopula.template, r.Model, r.ofCopula.data)
 		r.errors = &errors
 	}
-	return copula.Values{Values: slices.Clone(r.errors.Values), Approximation: r.errors.Approximation}
+	errors := *r.errors
+	errors.Values = slices.Clone(errors.Values)
+	return errors
 }
 
 func (e *estimator) standardErrors(template, fitted copula.Model, o *observations) copula.Values {

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"maps"
 	"math"
 	"math/bits"
 	"regexp"
 	"slices"
-	"strings"
 )
 
 // An Order is a set of the ways to read a date such as 01/02/03.
@@ -79,6 +79,8 @@ func (f Format) fullYear(digits int) int { return int(f.century) + (digits-int(f
 var (
 	dateName = regexp.MustCompile(`(?i)(^|[^\pL])(dates?|datum|data|fecha|day|tag|jour|dt|time|zeit|month|monat|mois|mes|period[eo]?|ymd|index|x1)$|` +
 		`^date[^\pL]|(trade|cal|data|as.?of|value|start|end)(date|dt)$|datum$|datetime|timestamp|yyyymm|yearmon|日付|日期|(?-i:\p{Ll}Date$)`)
+	// A vague name may be that of a column of months or of a price index.
+	vagueName   = regexp.MustCompile(`(?i)^(x1|index|time|data)$`)
 	countedName = regexp.MustCompile(`(?i)^(date|datum|timestamp)$`)
 )
 
@@ -136,15 +138,26 @@ func numbersAreDates(name string, found []parts, f Format) bool {
 		case p.timed:
 			return true
 		case p.count > 1:
-			return IsName(name) && name != "x1" && !strings.EqualFold(name, "time") && !strings.EqualFold(name, "data")
+			return IsName(name) && !vagueName.MatchString(name)
 		case digits == 8:
 			m := p.moment(f, DayFirst)
 			days[m], months[m.Within(Month)] = true, true
-		case digits != 6 && digits != 12 && digits != 14: // any number is a count of days or seconds
+		case digits == 6:
+			months[p.moment(f, DayFirst)] = true
+		case digits != 12 && digits != 14: // any number is a count of days or seconds
 			return countedName.MatchString(name)
 		}
 	}
+	if len(days) == 0 && len(months) > 0 && vagueName.MatchString(name) {
+		return runOn(slices.SortedFunc(maps.Keys(months), Moment.Compare))
+	}
 	return IsName(name) || len(days) >= manyDays && len(months) > 1
+}
+
+// runOn reports whether months are many, or follow one another without a gap.
+func runOn(months []Moment) bool {
+	const many = 12
+	return len(months) >= many || len(months) > 1 && months[0].Wall().AddDate(0, len(months)-1, 0).Equal(months[len(months)-1].Wall())
 }
 
 // findOrders gives the orders that fit all the cells, which it reads only until one is left.

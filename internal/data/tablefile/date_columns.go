@@ -88,16 +88,27 @@ var (
 	copyNumber    = regexp.MustCompile(`[_.]\d+$`)
 )
 
+// seemsDates reports whether a column that is not read as dates is named and spelt like them. Numbers such as 991231 and
+// 000103 count unless they rise, which leaves no doubt of their order.
+func seemsDates(c table.Col) bool {
+	const sixDigits = 100_000
+	switch {
+	case c.Len() == 0 || c.Format.IsDates() || !plainDateName.MatchString(c.Name):
+		return false
+	case c.IsText():
+		return manyDigits.MatchString(c.Text[0])
+	}
+	return !slices.IsSorted(c.Numbers) && slices.Max(c.Numbers) >= sixDigits && !slices.ContainsFunc(c.Numbers, func(v float64) bool { return v != math.Trunc(v) })
+}
+
 // markUnread lets the numbers carry word of a column that seems to be dates but was not understood, for what follows time.
 func markUnread(cols []table.Col, counted *table.Timeline) {
-	j := slices.IndexFunc(cols, func(c table.Col) bool {
-		return len(c.Text) > 0 && !c.Format.IsDates() && plainDateName.MatchString(c.Name) && manyDigits.MatchString(c.Text[0])
-	})
+	j := slices.IndexFunc(cols, seemsDates)
 	if j < 0 {
 		return
 	}
 	line := cmp.Or(counted, new(table.Timeline))
-	line.Unread = cols[j].Text[0]
+	line.Unread = asText(cols[j]).Text[0]
 	for k, c := range cols {
 		if !c.IsText() {
 			cols[k].Timeline = line

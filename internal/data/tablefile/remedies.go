@@ -18,7 +18,8 @@ func (e ragged) Error() string {
 	return fmt.Sprintf("line %d has %s", e.line, table.Count(e.cells, "cell"))
 }
 
-// explain gives a ragged row its remedies. It offers footer = only where the row is among the last few.
+// explain gives a ragged row its remedies. It offers footer = only where the row is among the last few, or may be the title
+// of another table.
 func (r *reading) explain(err error, p *parser, segments []segment) error {
 	var row ragged
 	if !errors.As(err, &row) {
@@ -34,7 +35,8 @@ func (r *reading) explain(err error, p *parser, segments []segment) error {
 			return err
 		}
 		below := slices.DeleteFunc(nextRecords(s, math.MaxInt), func(d record) bool { return d.line < row.line })
-		if isRagged := func(d record) bool { return len(d.fields) != p.required }; len(below) <= longestFooter && row.line > p.line && isRagged(below[len(below)-1]) {
+		isTitle := row.cells == 1 && len(below) > 1 && r.kind(below[0].field(0)) == wordCell
+		if row.line > p.line && (isTitle || len(below) <= longestFooter && len(below[len(below)-1].fields) != p.required) {
 			remedy += fmt.Sprintf("; footer = %d leaves out the rows from there on", len(below)+r.rowsCut())
 		}
 	}
