@@ -200,11 +200,11 @@ func (s *Sample) values(j int, u vec.Unit) (x vec.V, err error) {
 	case held != nil && held.Min == held.Max:
 		return u.Space().Const(u.Len(), held.Min), nil
 	case s.margins != nil:
-		if x = s.margins[j].Quantile(u); !x.Abs().Below(math.Inf(1)).All() && !u.P().IsNaN().Any() {
+		if x = s.margins[j].Quantile(u); !x.AllFinite() && !u.P().IsNaN().Any() {
 			return x, errors.New("its margin gave a value that is not finite; the tail is too heavy for floating point")
 		}
 	default:
-		if x = u.P(); x.Above(0).And(x.Below(1)).All() && held == nil {
+		if x = u.P(); x.Between(0, 1).All() && held == nil {
 			return x, nil
 		}
 		// A draw within 6e-17 of 1 is rounded down, not to the nearest number, and so stays inside.

@@ -8,33 +8,45 @@ import (
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
-// A directGenerator is a generator with a faster form of Psi for t between 1e-280 and 1e280.
+// A directGenerator has a faster form of Psi at t = e·factor, for an exponential draw e and |log factor| < 600.
 type directGenerator interface {
-	PsiDirect(out vec.Unit, t vec.V)
+	PsiOfProduct(out vec.Unit, e, factor vec.V)
+}
+
+// A logDirectGenerator has the same, from the factor's logarithm.
+type logDirectGenerator interface {
+	PsiOfLogProduct(out vec.Unit, e, logFactor vec.V)
 }
 
 // A scaler evaluates ψ(e·factor) for many exponential e and one factor.
 type scaler struct {
 	g                 block.Generator
 	direct            directGenerator
+	logDirect         logDirectGenerator
 	logFactor, factor vec.V
 }
 
 func newScaler(g block.Generator, logFactor vec.V) scaler {
 	s := scaler{g: g, logFactor: logFactor}
-	if direct, ok := g.(directGenerator); ok && logFactor.Abs().Below(600).All() {
-		s.direct, s.factor = direct, logFactor.Exp()
+	if logFactor.Between(-600, 600).All() {
+		s.logDirect, _ = g.(logDirectGenerator)
+		if s.direct, _ = g.(directGenerator); s.direct != nil {
+			s.factor = logFactor.Exp()
+		}
 	}
 	return s
 }
 
 func (s scaler) psi(out vec.Unit, e vec.V) {
 	defer e.Space().Release(e.Space().Mark())
-	if s.direct != nil {
-		s.direct.PsiDirect(out, e.Mul(s.factor))
-		return
+	switch {
+	case s.direct != nil:
+		s.direct.PsiOfProduct(out, e, s.factor)
+	case s.logDirect != nil:
+		s.logDirect.PsiOfLogProduct(out, e, s.logFactor)
+	default:
+		s.g.Psi(out, e.Log().Add(s.logFactor))
 	}
-	s.g.Psi(out, e.Log().Add(s.logFactor))
 }
 
 // Leaves sets each unit to ψ(E/V) for a fresh exponential E: the last step of Marshall and Olkin (1988).

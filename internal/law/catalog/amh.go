@@ -123,7 +123,8 @@ func (amh) Tails() block.Corners { return block.Corners{} }
 
 type positiveAMH struct{ amh }
 
-func (a positiveAMH) PsiDirect(out vec.Unit, t vec.V) {
+func (a positiveAMH) PsiOfProduct(out vec.Unit, e, factor vec.V) {
+	t := e.Mul(factor)
 	out.SetLogP(t.Expm1().Scale(1 / (1 - a.theta)).Log1p().Neg())
 }
 

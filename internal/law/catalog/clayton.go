@@ -126,7 +126,9 @@ func (c clayton) Tails() block.Corners {
 
 type positiveClayton struct{ clayton }
 
-func (c positiveClayton) PsiDirect(out vec.Unit, t vec.V) { out.SetLogP(t.Log1p().Scale(-1 / c.theta)) }
+func (c positiveClayton) PsiOfProduct(out vec.Unit, e, factor vec.V) {
+	out.SetPowerOfOnePlus(e, factor, -1/c.theta)
+}
 
 func (c positiveClayton) LogFrailty(s *vec.Stream, n int) vec.V {
 	return frailty.LogGamma(s, s.Space().Const(n, 1/c.theta))

@@ -23,7 +23,7 @@ var frankKind = classical(kind{
 }, 0, func(theta float64) closedForms {
 	f := newFrank(theta)
 	if theta > 0 {
-		return positiveFrank{f}
+		return positiveFrank{f, vec.NewLogarithmic(f.theta)}
 	}
 	return f
 })
@@ -157,21 +157,19 @@ func (f frank) Spearman() float64 {
 	return math.Copysign(math.FMA(-12, integral, 1), f.theta)
 }
 
-type positiveFrank struct{ frank }
+type positiveFrank struct {
+	frank
+	transform vec.Logarithmic
+}
+
+func (f positiveFrank) PsiOfProduct(out vec.Unit, e, factor vec.V) {
+	if f.theta > 500 {
+		f.Psi(out, e.Mul(factor).Log())
+		return
+	}
+	out.SetLogarithmic(e, factor, f.transform)
+}
 
 func (f positiveFrank) LogFrailty(s *vec.Stream, n int) vec.V {
 	return frailty.LogLogarithmic(s, n, f.theta)
-}
-
-// PsiDirect takes, in each lane, the one logarithm that gives the smaller of ψ and 1 − ψ.
-func (f positiveFrank) PsiDirect(out vec.Unit, t vec.V) {
-	if f.theta > 500 {
-		f.Psi(out, t.Log())
-		return
-	}
-	x := t.Neg().Exp().Scale(-f.c)
-	small := x.Above(max(-0.5, vec.Expm1(-f.theta/2)))
-	side := small.Choose(x, t.Neg().Expm1().Scale(-vec.Expm1(f.theta))).Log1p().Abs().Scale(1 / f.theta)
-	rest := side.Affine(-1, 1)
-	out.SetPQ(small.Choose(side, rest), small.Choose(rest, side))
 }

@@ -40,6 +40,10 @@ func (g gumbel) composition() archimedean.Composition {
 func (g gumbel) LogPhi(u vec.Unit) vec.V      { return u.LogNegLog().Scale(g.theta) }
 func (g gumbel) Psi(out vec.Unit, logT vec.V) { out.SetLogNegLog(logT.Scale(1 / g.theta)) }
 
+func (g gumbel) PsiOfLogProduct(out vec.Unit, e, logFactor vec.V) {
+	out.SetExpOfPower(e, logFactor, 1/g.theta)
+}
+
 func (g gumbel) LogSlope(u vec.Unit) vec.V {
 	return u.LogNegLog().Affine(g.theta-1, vec.Log(g.theta)).Sub(u.LogP())
 }

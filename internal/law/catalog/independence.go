@@ -21,11 +21,11 @@ var independent = formulas{exponential{}, pair.Independence{}, archimedean.Compo
 // exponential is the generator exp(−t) of independence.
 type exponential struct{}
 
-func (exponential) LogPhi(u vec.Unit) vec.V               { return u.LogNegLog() }
-func (exponential) LogSlope(u vec.Unit) vec.V             { return u.LogP().Neg() }
-func (exponential) Psi(out vec.Unit, logT vec.V)          { out.SetLogNegLog(logT) }
-func (exponential) PsiDirect(out vec.Unit, t vec.V)       { out.SetLogP(t.Neg()) }
-func (exponential) LogFrailty(s *vec.Stream, n int) vec.V { return s.Space().Const(n, 0) }
+func (exponential) LogPhi(u vec.Unit) vec.V                    { return u.LogNegLog() }
+func (exponential) LogSlope(u vec.Unit) vec.V                  { return u.LogP().Neg() }
+func (exponential) Psi(out vec.Unit, logT vec.V)               { out.SetLogNegLog(logT) }
+func (exponential) PsiOfProduct(out vec.Unit, e, factor vec.V) { out.SetLogP(e.Mul(factor).Neg()) }
+func (exponential) LogFrailty(s *vec.Stream, n int) vec.V      { return s.Space().Const(n, 0) }
 
 func (exponential) Terms(dst []vec.V, from int, logT vec.V) {
 	t := logT.Exp()

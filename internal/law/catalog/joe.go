@@ -57,7 +57,9 @@ func (j joe) LogSlope(u vec.Unit) vec.V {
 
 func (j joe) Psi(out vec.Unit, logT vec.V) { out.Flip().SetPower(negativeExp(logT).Flip(), 1/j.theta) }
 
-func (j joe) PsiDirect(out vec.Unit, t vec.V) { out.SetLogQ(t.Neg().Log1mExp().Scale(1 / j.theta)) }
+func (j joe) PsiOfProduct(out vec.Unit, e, factor vec.V) {
+	out.SetLogQ(e.Mul(factor).Neg().Log1mExp().Scale(1 / j.theta))
+}
 
 func (j joe) Terms(dst []vec.V, from int, logT vec.V) {
 	s := negativeExp(logT)

@@ -107,6 +107,40 @@ func maxKernel(n int, x *lanes, y *lanes, dst *lanes) {
 }
 
 //go:noescape
+func signedMinAVX512(n int, x *lanes, y *lanes, dst *lanes)
+
+//go:noescape
+func signedMinAVX2(n int, x *lanes, y *lanes, dst *lanes)
+
+func signedMinKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		signedMinAVX512(n, x, y, dst)
+	case avx2:
+		signedMinAVX2(n, x, y, dst)
+	default:
+		signedMinPortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
+func signedMaxAVX512(n int, x *lanes, y *lanes, dst *lanes)
+
+//go:noescape
+func signedMaxAVX2(n int, x *lanes, y *lanes, dst *lanes)
+
+func signedMaxKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		signedMaxAVX512(n, x, y, dst)
+	case avx2:
+		signedMaxAVX2(n, x, y, dst)
+	default:
+		signedMaxPortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
 func lessAVX512(n int, x *lanes, y *lanes, dst *maskBits)
 
 //go:noescape
@@ -175,19 +209,53 @@ func logOfPairKernel(n int, x *lanes, y *lanes, dst *lanes) {
 }
 
 //go:noescape
-func centralQuantileAVX512(n int, x *lanes, y *lanes, dst *lanes)
+func gilesVariableAVX512(n int, x *lanes, y *lanes, dst *lanes)
 
 //go:noescape
-func centralQuantileAVX2(n int, x *lanes, y *lanes, dst *lanes)
+func gilesVariableAVX2(n int, x *lanes, y *lanes, dst *lanes)
 
-func centralQuantileKernel(n int, x *lanes, y *lanes, dst *lanes) {
+func gilesVariableKernel(n int, x *lanes, y *lanes, dst *lanes) {
 	switch active {
 	case avx512:
-		centralQuantileAVX512(n, x, y, dst)
+		gilesVariableAVX512(n, x, y, dst)
 	case avx2:
-		centralQuantileAVX2(n, x, y, dst)
+		gilesVariableAVX2(n, x, y, dst)
 	default:
-		centralQuantilePortable(n, x, y, dst)
+		gilesVariablePortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
+func normalTailAVX512(n int, x *lanes, y *lanes, dst *lanes)
+
+//go:noescape
+func normalTailAVX2(n int, x *lanes, y *lanes, dst *lanes)
+
+func normalTailKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		normalTailAVX512(n, x, y, dst)
+	case avx2:
+		normalTailAVX2(n, x, y, dst)
+	default:
+		normalTailPortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
+func belowOfAVX512(n int, x *lanes, y *lanes, dst *lanes)
+
+//go:noescape
+func belowOfAVX2(n int, x *lanes, y *lanes, dst *lanes)
+
+func belowOfKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		belowOfAVX512(n, x, y, dst)
+	case avx2:
+		belowOfAVX2(n, x, y, dst)
+	default:
+		belowOfPortable(n, x, y, dst)
 	}
 }
 
@@ -566,40 +634,6 @@ func scaledTailKernel(n int, x *lanes, dst *lanes) {
 }
 
 //go:noescape
-func normalTailAVX512(n int, x *lanes, dst *lanes)
-
-//go:noescape
-func normalTailAVX2(n int, x *lanes, dst *lanes)
-
-func normalTailKernel(n int, x *lanes, dst *lanes) {
-	switch active {
-	case avx512:
-		normalTailAVX512(n, x, dst)
-	case avx2:
-		normalTailAVX2(n, x, dst)
-	default:
-		normalTailPortable(n, x, dst)
-	}
-}
-
-//go:noescape
-func normalCDFAVX512(n int, x *lanes, dst *lanes)
-
-//go:noescape
-func normalCDFAVX2(n int, x *lanes, dst *lanes)
-
-func normalCDFKernel(n int, x *lanes, dst *lanes) {
-	switch active {
-	case avx512:
-		normalCDFAVX512(n, x, dst)
-	case avx2:
-		normalCDFAVX2(n, x, dst)
-	default:
-		normalCDFPortable(n, x, dst)
-	}
-}
-
-//go:noescape
 func fillAVX512(n int, c float64, dst *lanes)
 
 //go:noescape
@@ -783,6 +817,142 @@ func indicatorKernel(n int, m *maskBits, dst *lanes) {
 		indicatorAVX2(n, m, dst)
 	default:
 		indicatorPortable(n, m, dst)
+	}
+}
+
+//go:noescape
+func betweenAVX512(n int, x *lanes, low float64, high float64, dst *maskBits)
+
+//go:noescape
+func betweenAVX2(n int, x *lanes, low float64, high float64, dst *maskBits)
+
+func betweenKernel(n int, x *lanes, low float64, high float64, dst *maskBits) {
+	switch active {
+	case avx512:
+		betweenAVX512(n, x, low, high, dst)
+	case avx2:
+		betweenAVX2(n, x, low, high, dst)
+	default:
+		betweenPortable(n, x, low, high, dst)
+	}
+}
+
+//go:noescape
+func centralQuantileAVX512(n int, w *lanes, p *lanes, q *lanes, dst *lanes)
+
+//go:noescape
+func centralQuantileAVX2(n int, w *lanes, p *lanes, q *lanes, dst *lanes)
+
+func centralQuantileKernel(n int, w *lanes, p *lanes, q *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		centralQuantileAVX512(n, w, p, q, dst)
+	case avx2:
+		centralQuantileAVX2(n, w, p, q, dst)
+	default:
+		centralQuantilePortable(n, w, p, q, dst)
+	}
+}
+
+//go:noescape
+func sidesOfLogAVX512(n int, x *lanes, p *lanes, q *lanes)
+
+//go:noescape
+func sidesOfLogAVX2(n int, x *lanes, p *lanes, q *lanes)
+
+func sidesOfLogKernel(n int, x *lanes, p *lanes, q *lanes) {
+	switch active {
+	case avx512:
+		sidesOfLogAVX512(n, x, p, q)
+	case avx2:
+		sidesOfLogAVX2(n, x, p, q)
+	default:
+		sidesOfLogPortable(n, x, p, q)
+	}
+}
+
+//go:noescape
+func logOfPowerOfOnePlusAVX512(n int, x *lanes, y *lanes, c float64, dst *lanes)
+
+//go:noescape
+func logOfPowerOfOnePlusAVX2(n int, x *lanes, y *lanes, c float64, dst *lanes)
+
+func logOfPowerOfOnePlusKernel(n int, x *lanes, y *lanes, c float64, dst *lanes) {
+	switch active {
+	case avx512:
+		logOfPowerOfOnePlusAVX512(n, x, y, c, dst)
+	case avx2:
+		logOfPowerOfOnePlusAVX2(n, x, y, c, dst)
+	default:
+		logOfPowerOfOnePlusPortable(n, x, y, c, dst)
+	}
+}
+
+//go:noescape
+func logOfPowerAVX512(n int, x *lanes, logY *lanes, c float64, dst *lanes)
+
+//go:noescape
+func logOfPowerAVX2(n int, x *lanes, logY *lanes, c float64, dst *lanes)
+
+func logOfPowerKernel(n int, x *lanes, logY *lanes, c float64, dst *lanes) {
+	switch active {
+	case avx512:
+		logOfPowerAVX512(n, x, logY, c, dst)
+	case avx2:
+		logOfPowerAVX2(n, x, logY, c, dst)
+	default:
+		logOfPowerPortable(n, x, logY, c, dst)
+	}
+}
+
+//go:noescape
+func negatedExpAVX512(n int, x *lanes, dst *lanes)
+
+//go:noescape
+func negatedExpAVX2(n int, x *lanes, dst *lanes)
+
+func negatedExpKernel(n int, x *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		negatedExpAVX512(n, x, dst)
+	case avx2:
+		negatedExpAVX2(n, x, dst)
+	default:
+		negatedExpPortable(n, x, dst)
+	}
+}
+
+//go:noescape
+func logarithmicSidesAVX512(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes)
+
+//go:noescape
+func logarithmicSidesAVX2(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes)
+
+func logarithmicSidesKernel(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes) {
+	switch active {
+	case avx512:
+		logarithmicSidesAVX512(n, x, y, below, limit, above, scale, p, q)
+	case avx2:
+		logarithmicSidesAVX2(n, x, y, below, limit, above, scale, p, q)
+	default:
+		logarithmicSidesPortable(n, x, y, below, limit, above, scale, p, q)
+	}
+}
+
+//go:noescape
+func farQuantileAVX512(n int, logTail *lanes, dst *lanes)
+
+//go:noescape
+func farQuantileAVX2(n int, logTail *lanes, dst *lanes)
+
+func farQuantileKernel(n int, logTail *lanes, dst *lanes) {
+	switch active {
+	case avx512:
+		farQuantileAVX512(n, logTail, dst)
+	case avx2:
+		farQuantileAVX2(n, logTail, dst)
+	default:
+		farQuantilePortable(n, logTail, dst)
 	}
 }
 

@@ -77,6 +77,30 @@ func maxKernel(n int, x *lanes, y *lanes, dst *lanes) {
 }
 
 //go:noescape
+func signedMinNEON(n int, x *lanes, y *lanes, dst *lanes)
+
+func signedMinKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case neon:
+		signedMinNEON(n, x, y, dst)
+	default:
+		signedMinPortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
+func signedMaxNEON(n int, x *lanes, y *lanes, dst *lanes)
+
+func signedMaxKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case neon:
+		signedMaxNEON(n, x, y, dst)
+	default:
+		signedMaxPortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
 func lessNEON(n int, x *lanes, y *lanes, dst *maskBits)
 
 func lessKernel(n int, x *lanes, y *lanes, dst *maskBits) {
@@ -125,14 +149,38 @@ func logOfPairKernel(n int, x *lanes, y *lanes, dst *lanes) {
 }
 
 //go:noescape
-func centralQuantileNEON(n int, x *lanes, y *lanes, dst *lanes)
+func gilesVariableNEON(n int, x *lanes, y *lanes, dst *lanes)
 
-func centralQuantileKernel(n int, x *lanes, y *lanes, dst *lanes) {
+func gilesVariableKernel(n int, x *lanes, y *lanes, dst *lanes) {
 	switch active {
 	case neon:
-		centralQuantileNEON(n, x, y, dst)
+		gilesVariableNEON(n, x, y, dst)
 	default:
-		centralQuantilePortable(n, x, y, dst)
+		gilesVariablePortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
+func normalTailNEON(n int, x *lanes, y *lanes, dst *lanes)
+
+func normalTailKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case neon:
+		normalTailNEON(n, x, y, dst)
+	default:
+		normalTailPortable(n, x, y, dst)
+	}
+}
+
+//go:noescape
+func belowOfNEON(n int, x *lanes, y *lanes, dst *lanes)
+
+func belowOfKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	switch active {
+	case neon:
+		belowOfNEON(n, x, y, dst)
+	default:
+		belowOfPortable(n, x, y, dst)
 	}
 }
 
@@ -401,30 +449,6 @@ func scaledTailKernel(n int, x *lanes, dst *lanes) {
 }
 
 //go:noescape
-func normalTailNEON(n int, x *lanes, dst *lanes)
-
-func normalTailKernel(n int, x *lanes, dst *lanes) {
-	switch active {
-	case neon:
-		normalTailNEON(n, x, dst)
-	default:
-		normalTailPortable(n, x, dst)
-	}
-}
-
-//go:noescape
-func normalCDFNEON(n int, x *lanes, dst *lanes)
-
-func normalCDFKernel(n int, x *lanes, dst *lanes) {
-	switch active {
-	case neon:
-		normalCDFNEON(n, x, dst)
-	default:
-		normalCDFPortable(n, x, dst)
-	}
-}
-
-//go:noescape
 func fillNEON(n int, c float64, dst *lanes)
 
 func fillKernel(n int, c float64, dst *lanes) {
@@ -553,6 +577,102 @@ func indicatorKernel(n int, m *maskBits, dst *lanes) {
 		indicatorNEON(n, m, dst)
 	default:
 		indicatorPortable(n, m, dst)
+	}
+}
+
+//go:noescape
+func betweenNEON(n int, x *lanes, low float64, high float64, dst *maskBits)
+
+func betweenKernel(n int, x *lanes, low float64, high float64, dst *maskBits) {
+	switch active {
+	case neon:
+		betweenNEON(n, x, low, high, dst)
+	default:
+		betweenPortable(n, x, low, high, dst)
+	}
+}
+
+//go:noescape
+func centralQuantileNEON(n int, w *lanes, p *lanes, q *lanes, dst *lanes)
+
+func centralQuantileKernel(n int, w *lanes, p *lanes, q *lanes, dst *lanes) {
+	switch active {
+	case neon:
+		centralQuantileNEON(n, w, p, q, dst)
+	default:
+		centralQuantilePortable(n, w, p, q, dst)
+	}
+}
+
+//go:noescape
+func sidesOfLogNEON(n int, x *lanes, p *lanes, q *lanes)
+
+func sidesOfLogKernel(n int, x *lanes, p *lanes, q *lanes) {
+	switch active {
+	case neon:
+		sidesOfLogNEON(n, x, p, q)
+	default:
+		sidesOfLogPortable(n, x, p, q)
+	}
+}
+
+//go:noescape
+func logOfPowerOfOnePlusNEON(n int, x *lanes, y *lanes, c float64, dst *lanes)
+
+func logOfPowerOfOnePlusKernel(n int, x *lanes, y *lanes, c float64, dst *lanes) {
+	switch active {
+	case neon:
+		logOfPowerOfOnePlusNEON(n, x, y, c, dst)
+	default:
+		logOfPowerOfOnePlusPortable(n, x, y, c, dst)
+	}
+}
+
+//go:noescape
+func logOfPowerNEON(n int, x *lanes, logY *lanes, c float64, dst *lanes)
+
+func logOfPowerKernel(n int, x *lanes, logY *lanes, c float64, dst *lanes) {
+	switch active {
+	case neon:
+		logOfPowerNEON(n, x, logY, c, dst)
+	default:
+		logOfPowerPortable(n, x, logY, c, dst)
+	}
+}
+
+//go:noescape
+func negatedExpNEON(n int, x *lanes, dst *lanes)
+
+func negatedExpKernel(n int, x *lanes, dst *lanes) {
+	switch active {
+	case neon:
+		negatedExpNEON(n, x, dst)
+	default:
+		negatedExpPortable(n, x, dst)
+	}
+}
+
+//go:noescape
+func logarithmicSidesNEON(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes)
+
+func logarithmicSidesKernel(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes) {
+	switch active {
+	case neon:
+		logarithmicSidesNEON(n, x, y, below, limit, above, scale, p, q)
+	default:
+		logarithmicSidesPortable(n, x, y, below, limit, above, scale, p, q)
+	}
+}
+
+//go:noescape
+func farQuantileNEON(n int, logTail *lanes, dst *lanes)
+
+func farQuantileKernel(n int, logTail *lanes, dst *lanes) {
+	switch active {
+	case neon:
+		farQuantileNEON(n, logTail, dst)
+	default:
+		farQuantilePortable(n, logTail, dst)
 	}
 }
 

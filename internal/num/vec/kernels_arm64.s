@@ -156,6 +156,86 @@ loop:
 	BGT loop
 	RET
 
+// func signedMinNEON(n int, x *lanes, y *lanes, dst *lanes)
+TEXT ·signedMinNEON(SB), NOSPLIT, $0-32
+	MOVD n+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD dst+24(FP), R3
+loop:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 0(R2), (F4, F5)
+	FLDPQ 32(R2), (F6, F7)
+	WORD $0x6ee0e488 // fcmgt v8.2d, v4.2d, v0.2d
+	WORD $0x6e641c08 // bsl v8.16b, v0.16b, v4.16b
+	WORD $0x6ee1e4a9 // fcmgt v9.2d, v5.2d, v1.2d
+	WORD $0x6e651c29 // bsl v9.16b, v1.16b, v5.16b
+	WORD $0x6ee2e4ca // fcmgt v10.2d, v6.2d, v2.2d
+	WORD $0x6e661c4a // bsl v10.16b, v2.16b, v6.16b
+	WORD $0x6ee3e4eb // fcmgt v11.2d, v7.2d, v3.2d
+	WORD $0x6e671c6b // bsl v11.16b, v3.16b, v7.16b
+	WORD $0x6ee4e40c // fcmgt v12.2d, v0.2d, v4.2d
+	WORD $0x6e601c8c // bsl v12.16b, v4.16b, v0.16b
+	WORD $0x6ee5e420 // fcmgt v0.2d, v1.2d, v5.2d
+	WORD $0x6e611ca0 // bsl v0.16b, v5.16b, v1.16b
+	WORD $0x6ee6e441 // fcmgt v1.2d, v2.2d, v6.2d
+	WORD $0x6e621cc1 // bsl v1.16b, v6.16b, v2.16b
+	WORD $0x6ee7e462 // fcmgt v2.2d, v3.2d, v7.2d
+	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
+	WORD $0x4eac1d03 // orr v3.16b, v8.16b, v12.16b
+	WORD $0x4ea01d20 // orr v0.16b, v9.16b, v0.16b
+	WORD $0x4ea11d41 // orr v1.16b, v10.16b, v1.16b
+	WORD $0x4ea21d62 // orr v2.16b, v11.16b, v2.16b
+	FSTPQ (F3, F0), 0(R3)
+	FSTPQ (F1, F2), 32(R3)
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func signedMaxNEON(n int, x *lanes, y *lanes, dst *lanes)
+TEXT ·signedMaxNEON(SB), NOSPLIT, $0-32
+	MOVD n+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD dst+24(FP), R3
+loop:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 0(R2), (F4, F5)
+	FLDPQ 32(R2), (F6, F7)
+	WORD $0x6ee4e408 // fcmgt v8.2d, v0.2d, v4.2d
+	WORD $0x6e641c08 // bsl v8.16b, v0.16b, v4.16b
+	WORD $0x6ee5e429 // fcmgt v9.2d, v1.2d, v5.2d
+	WORD $0x6e651c29 // bsl v9.16b, v1.16b, v5.16b
+	WORD $0x6ee6e44a // fcmgt v10.2d, v2.2d, v6.2d
+	WORD $0x6e661c4a // bsl v10.16b, v2.16b, v6.16b
+	WORD $0x6ee7e46b // fcmgt v11.2d, v3.2d, v7.2d
+	WORD $0x6e671c6b // bsl v11.16b, v3.16b, v7.16b
+	WORD $0x6ee0e48c // fcmgt v12.2d, v4.2d, v0.2d
+	WORD $0x6e601c8c // bsl v12.16b, v4.16b, v0.16b
+	WORD $0x6ee1e4a0 // fcmgt v0.2d, v5.2d, v1.2d
+	WORD $0x6e611ca0 // bsl v0.16b, v5.16b, v1.16b
+	WORD $0x6ee2e4c1 // fcmgt v1.2d, v6.2d, v2.2d
+	WORD $0x6e621cc1 // bsl v1.16b, v6.16b, v2.16b
+	WORD $0x6ee3e4e2 // fcmgt v2.2d, v7.2d, v3.2d
+	WORD $0x6e631ce2 // bsl v2.16b, v7.16b, v3.16b
+	WORD $0x4e2c1d03 // and v3.16b, v8.16b, v12.16b
+	WORD $0x4e201d20 // and v0.16b, v9.16b, v0.16b
+	WORD $0x4e211d41 // and v1.16b, v10.16b, v1.16b
+	WORD $0x4e221d62 // and v2.16b, v11.16b, v2.16b
+	FSTPQ (F3, F0), 0(R3)
+	FSTPQ (F1, F2), 32(R3)
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	SUBS $8, R0
+	BGT loop
+	RET
+
 // func lessNEON(n int, x *lanes, y *lanes, dst *maskBits)
 TEXT ·lessNEON(SB), NOSPLIT, $0-32
 	MOVD n+0(FP), R0
@@ -762,325 +842,359 @@ loop:
 	BGT loop
 	RET
 
-// func centralQuantileNEON(n int, x *lanes, y *lanes, dst *lanes)
-TEXT ·centralQuantileNEON(SB), NOSPLIT, $0-32
+// func gilesVariableNEON(n int, x *lanes, y *lanes, dst *lanes)
+TEXT ·gilesVariableNEON(SB), NOSPLIT, $0-32
 	MOVD n+0(FP), R0
 	MOVD $constants<>+1024(SB), R1
 	MOVD $constants<>+0(SB), R2
 	MOVD x+8(FP), R3
 	MOVD y+16(FP), R4
-	MOVD $constants<>+2048(SB), R5
-	MOVD dst+24(FP), R6
-	FMOVQ 0(R1), F0
-	FMOVQ 128(R2), F1
-	FMOVQ 480(R1), F2
-	FMOVQ 832(R2), F3
-	FMOVQ 864(R2), F4
-	FMOVQ 896(R2), F5
+	MOVD dst+24(FP), R5
+	FMOVQ 480(R1), F0
+	FMOVQ 832(R2), F1
+	FMOVQ 864(R2), F2
+	FMOVQ 896(R2), F3
+	FMOVQ 928(R2), F4
+	FMOVQ 960(R2), F5
+	FMOVQ 800(R2), F6
+	FMOVQ 0(R1), F7
+	FMOVQ 32(R1), F8
+	FMOVQ 256(R1), F9
 loop:
-	FLDPQ 0(R3), (F6, F7)
-	FLDPQ 32(R3), (F8, F9)
-	FLDPQ 0(R4), (F10, F11)
-	FLDPQ 32(R4), (F12, F13)
-	WORD $0x6ee6e54e // fcmgt v14.2d, v10.2d, v6.2d
-	WORD $0x6e6a1cce // bsl v14.16b, v6.16b, v10.16b
-	WORD $0x6ee7e56f // fcmgt v15.2d, v11.2d, v7.2d
-	WORD $0x6e6b1cef // bsl v15.16b, v7.16b, v11.16b
-	WORD $0x6ee8e590 // fcmgt v16.2d, v12.2d, v8.2d
-	WORD $0x6e6c1d10 // bsl v16.16b, v8.16b, v12.16b
-	WORD $0x6ee9e5b1 // fcmgt v17.2d, v13.2d, v9.2d
-	WORD $0x6e6d1d31 // bsl v17.16b, v9.16b, v13.16b
-	FLDPQ 768(R2), (F18, F19)
-	WORD $0x4e60cdd2 // fmla v18.2d, v14.2d, v0.2d
-	WORD $0x4e60cdf3 // fmla v19.2d, v15.2d, v0.2d
-	FLDPQ 768(R2), (F14, F15)
-	WORD $0x4e60ce0e // fmla v14.2d, v16.2d, v0.2d
-	WORD $0x4e60ce2f // fmla v15.2d, v17.2d, v0.2d
-	WORD $0x4eead4d0 // fsub v16.2d, v6.2d, v10.2d
-	WORD $0x4eebd4f1 // fsub v17.2d, v7.2d, v11.2d
-	WORD $0x4eecd514 // fsub v20.2d, v8.2d, v12.2d
-	WORD $0x4eedd535 // fsub v21.2d, v9.2d, v13.2d
-	WORD $0x4e211e10 // and v16.16b, v16.16b, v1.16b
-	WORD $0x4e211e31 // and v17.16b, v17.16b, v1.16b
-	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
-	WORD $0x4e211eb5 // and v21.16b, v21.16b, v1.16b
-	WORD $0x4eb01e50 // orr v16.16b, v18.16b, v16.16b
-	WORD $0x4eb11e71 // orr v17.16b, v19.16b, v17.16b
-	WORD $0x4eb41dce // orr v14.16b, v14.16b, v20.16b
-	WORD $0x4eb51def // orr v15.16b, v15.16b, v21.16b
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
-	WORD $0x6e62dcc6 // fmul v6.2d, v6.2d, v2.2d
-	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
-	WORD $0x6e62dd08 // fmul v8.2d, v8.2d, v2.2d
-	WORD $0x6e62dd29 // fmul v9.2d, v9.2d, v2.2d
-	WORD $0x4ee384c6 // add v6.2d, v6.2d, v3.2d
-	WORD $0x4ee384e7 // add v7.2d, v7.2d, v3.2d
-	WORD $0x4ee38508 // add v8.2d, v8.2d, v3.2d
-	WORD $0x4ee38529 // add v9.2d, v9.2d, v3.2d
-	WORD $0x6f4c04ca // ushr v10.2d, v6.2d, #52
-	WORD $0x6f4c04eb // ushr v11.2d, v7.2d, #52
-	WORD $0x6f4c050c // ushr v12.2d, v8.2d, #52
-	WORD $0x6f4c052d // ushr v13.2d, v9.2d, #52
-	WORD $0x4ea41d4a // orr v10.16b, v10.16b, v4.16b
-	WORD $0x4ea41d6b // orr v11.16b, v11.16b, v4.16b
-	WORD $0x4ea41d8c // orr v12.16b, v12.16b, v4.16b
-	WORD $0x4ea41dad // orr v13.16b, v13.16b, v4.16b
-	WORD $0x4ee5d54a // fsub v10.2d, v10.2d, v5.2d
-	WORD $0x4ee5d56b // fsub v11.2d, v11.2d, v5.2d
-	WORD $0x4ee5d58c // fsub v12.2d, v12.2d, v5.2d
-	WORD $0x4ee5d5ad // fsub v13.2d, v13.2d, v5.2d
-	FMOVQ 928(R2), F18
-	WORD $0x4e321cc6 // and v6.16b, v6.16b, v18.16b
-	WORD $0x4e321ce7 // and v7.16b, v7.16b, v18.16b
-	WORD $0x4e321d08 // and v8.16b, v8.16b, v18.16b
-	WORD $0x4e321d29 // and v9.16b, v9.16b, v18.16b
-	FMOVQ 960(R2), F18
-	WORD $0x4ef284c6 // add v6.2d, v6.2d, v18.2d
-	WORD $0x4ef284e7 // add v7.2d, v7.2d, v18.2d
-	WORD $0x4ef28508 // add v8.2d, v8.2d, v18.2d
-	WORD $0x4ef28529 // add v9.2d, v9.2d, v18.2d
-	FMOVQ 800(R2), F18
-	WORD $0x4e72d4c6 // fadd v6.2d, v6.2d, v18.2d
-	WORD $0x4e72d4e7 // fadd v7.2d, v7.2d, v18.2d
-	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
-	WORD $0x4e72d529 // fadd v9.2d, v9.2d, v18.2d
-	WORD $0x4ee6d412 // fsub v18.2d, v0.2d, v6.2d
-	WORD $0x4ee7d413 // fsub v19.2d, v0.2d, v7.2d
-	WORD $0x4ee8d414 // fsub v20.2d, v0.2d, v8.2d
-	WORD $0x4ee9d415 // fsub v21.2d, v0.2d, v9.2d
-	WORD $0x6e72fcd2 // fdiv v18.2d, v6.2d, v18.2d
-	WORD $0x6e73fcf3 // fdiv v19.2d, v7.2d, v19.2d
-	WORD $0x6e74fd14 // fdiv v20.2d, v8.2d, v20.2d
-	WORD $0x6e75fd35 // fdiv v21.2d, v9.2d, v21.2d
+	FLDPQ 0(R3), (F10, F11)
+	FLDPQ 32(R3), (F12, F13)
+	FLDPQ 0(R4), (F14, F15)
+	FLDPQ 32(R4), (F16, F17)
+	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
+	WORD $0x6e6fdd6b // fmul v11.2d, v11.2d, v15.2d
+	WORD $0x6e70dd8c // fmul v12.2d, v12.2d, v16.2d
+	WORD $0x6e71ddad // fmul v13.2d, v13.2d, v17.2d
+	WORD $0x6e60dd4a // fmul v10.2d, v10.2d, v0.2d
+	WORD $0x6e60dd6b // fmul v11.2d, v11.2d, v0.2d
+	WORD $0x6e60dd8c // fmul v12.2d, v12.2d, v0.2d
+	WORD $0x6e60ddad // fmul v13.2d, v13.2d, v0.2d
+	WORD $0x4ee1854a // add v10.2d, v10.2d, v1.2d
+	WORD $0x4ee1856b // add v11.2d, v11.2d, v1.2d
+	WORD $0x4ee1858c // add v12.2d, v12.2d, v1.2d
+	WORD $0x4ee185ad // add v13.2d, v13.2d, v1.2d
+	WORD $0x6f4c054e // ushr v14.2d, v10.2d, #52
+	WORD $0x6f4c056f // ushr v15.2d, v11.2d, #52
+	WORD $0x6f4c0590 // ushr v16.2d, v12.2d, #52
+	WORD $0x6f4c05b1 // ushr v17.2d, v13.2d, #52
+	WORD $0x4ea21dce // orr v14.16b, v14.16b, v2.16b
+	WORD $0x4ea21def // orr v15.16b, v15.16b, v2.16b
+	WORD $0x4ea21e10 // orr v16.16b, v16.16b, v2.16b
+	WORD $0x4ea21e31 // orr v17.16b, v17.16b, v2.16b
+	WORD $0x4ee3d5ce // fsub v14.2d, v14.2d, v3.2d
+	WORD $0x4ee3d5ef // fsub v15.2d, v15.2d, v3.2d
+	WORD $0x4ee3d610 // fsub v16.2d, v16.2d, v3.2d
+	WORD $0x4ee3d631 // fsub v17.2d, v17.2d, v3.2d
+	WORD $0x4e241d4a // and v10.16b, v10.16b, v4.16b
+	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
+	WORD $0x4e241d8c // and v12.16b, v12.16b, v4.16b
+	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
+	WORD $0x4ee5854a // add v10.2d, v10.2d, v5.2d
+	WORD $0x4ee5856b // add v11.2d, v11.2d, v5.2d
+	WORD $0x4ee5858c // add v12.2d, v12.2d, v5.2d
+	WORD $0x4ee585ad // add v13.2d, v13.2d, v5.2d
+	WORD $0x4e66d54a // fadd v10.2d, v10.2d, v6.2d
+	WORD $0x4e66d56b // fadd v11.2d, v11.2d, v6.2d
+	WORD $0x4e66d58c // fadd v12.2d, v12.2d, v6.2d
+	WORD $0x4e66d5ad // fadd v13.2d, v13.2d, v6.2d
+	WORD $0x4eead4f2 // fsub v18.2d, v7.2d, v10.2d
+	WORD $0x4eebd4f3 // fsub v19.2d, v7.2d, v11.2d
+	WORD $0x4eecd4f4 // fsub v20.2d, v7.2d, v12.2d
+	WORD $0x4eedd4f5 // fsub v21.2d, v7.2d, v13.2d
+	WORD $0x6e72fd52 // fdiv v18.2d, v10.2d, v18.2d
+	WORD $0x6e73fd73 // fdiv v19.2d, v11.2d, v19.2d
+	WORD $0x6e74fd94 // fdiv v20.2d, v12.2d, v20.2d
+	WORD $0x6e75fdb5 // fdiv v21.2d, v13.2d, v21.2d
 	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
 	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
 	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
 	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
-	FMOVQ 32(R1), F26
-	FLDPQ 64(R1), (F27, F28)
-	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
-	WORD $0x4e77cf5c // fmla v28.2d, v26.2d, v23.2d
-	FLDPQ 64(R1), (F29, F30)
-	WORD $0x4e78cf5d // fmla v29.2d, v26.2d, v24.2d
-	WORD $0x4e79cf5e // fmla v30.2d, v26.2d, v25.2d
-	FLDPQ 96(R1), (F26, F31)
-	WORD $0x4e76cf7a // fmla v26.2d, v27.2d, v22.2d
-	WORD $0x4e77cf9f // fmla v31.2d, v28.2d, v23.2d
-	FLDPQ 96(R1), (F27, F28)
-	WORD $0x4e78cfbb // fmla v27.2d, v29.2d, v24.2d
-	WORD $0x4e79cfdc // fmla v28.2d, v30.2d, v25.2d
-	FLDPQ 128(R1), (F29, F30)
-	WORD $0x4e76cf5d // fmla v29.2d, v26.2d, v22.2d
-	WORD $0x4e77cffe // fmla v30.2d, v31.2d, v23.2d
-	FLDPQ 128(R1), (F26, F31)
-	WORD $0x4e78cf7a // fmla v26.2d, v27.2d, v24.2d
-	WORD $0x4e79cf9f // fmla v31.2d, v28.2d, v25.2d
-	FLDPQ 160(R1), (F27, F28)
-	WORD $0x4e76cfbb // fmla v27.2d, v29.2d, v22.2d
-	WORD $0x4e77cfdc // fmla v28.2d, v30.2d, v23.2d
-	FLDPQ 160(R1), (F29, F30)
-	WORD $0x4e78cf5d // fmla v29.2d, v26.2d, v24.2d
-	WORD $0x4e79cffe // fmla v30.2d, v31.2d, v25.2d
-	FLDPQ 192(R1), (F26, F31)
-	WORD $0x4e76cf7a // fmla v26.2d, v27.2d, v22.2d
-	WORD $0x4e77cf9f // fmla v31.2d, v28.2d, v23.2d
-	FLDPQ 192(R1), (F27, F28)
-	WORD $0x4e78cfbb // fmla v27.2d, v29.2d, v24.2d
-	WORD $0x4e79cfdc // fmla v28.2d, v30.2d, v25.2d
-	FLDPQ 224(R1), (F29, F30)
-	WORD $0x4e76cf5d // fmla v29.2d, v26.2d, v22.2d
-	WORD $0x4e77cffe // fmla v30.2d, v31.2d, v23.2d
-	FLDPQ 224(R1), (F26, F31)
-	WORD $0x4e78cf7a // fmla v26.2d, v27.2d, v24.2d
-	WORD $0x4e79cf9f // fmla v31.2d, v28.2d, v25.2d
-	WORD $0x6e76dfb6 // fmul v22.2d, v29.2d, v22.2d
-	WORD $0x6e77dfd7 // fmul v23.2d, v30.2d, v23.2d
-	WORD $0x6e78df58 // fmul v24.2d, v26.2d, v24.2d
+	FLDPQ 64(R1), (F26, F27)
+	WORD $0x4e76cd1a // fmla v26.2d, v8.2d, v22.2d
+	WORD $0x4e77cd1b // fmla v27.2d, v8.2d, v23.2d
+	FLDPQ 64(R1), (F28, F29)
+	WORD $0x4e78cd1c // fmla v28.2d, v8.2d, v24.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
+	FLDPQ 96(R1), (F30, F31)
+	WORD $0x4e76cf5e // fmla v30.2d, v26.2d, v22.2d
+	WORD $0x4e77cf7f // fmla v31.2d, v27.2d, v23.2d
+	FLDPQ 96(R1), (F26, F27)
+	WORD $0x4e78cf9a // fmla v26.2d, v28.2d, v24.2d
+	WORD $0x4e79cfbb // fmla v27.2d, v29.2d, v25.2d
+	FLDPQ 128(R1), (F28, F29)
+	WORD $0x4e76cfdc // fmla v28.2d, v30.2d, v22.2d
+	WORD $0x4e77cffd // fmla v29.2d, v31.2d, v23.2d
+	FLDPQ 128(R1), (F30, F31)
+	WORD $0x4e78cf5e // fmla v30.2d, v26.2d, v24.2d
+	WORD $0x4e79cf7f // fmla v31.2d, v27.2d, v25.2d
+	FLDPQ 160(R1), (F26, F27)
+	WORD $0x4e76cf9a // fmla v26.2d, v28.2d, v22.2d
+	WORD $0x4e77cfbb // fmla v27.2d, v29.2d, v23.2d
+	FLDPQ 160(R1), (F28, F29)
+	WORD $0x4e78cfdc // fmla v28.2d, v30.2d, v24.2d
+	WORD $0x4e79cffd // fmla v29.2d, v31.2d, v25.2d
+	FLDPQ 192(R1), (F30, F31)
+	WORD $0x4e76cf5e // fmla v30.2d, v26.2d, v22.2d
+	WORD $0x4e77cf7f // fmla v31.2d, v27.2d, v23.2d
+	FLDPQ 192(R1), (F26, F27)
+	WORD $0x4e78cf9a // fmla v26.2d, v28.2d, v24.2d
+	WORD $0x4e79cfbb // fmla v27.2d, v29.2d, v25.2d
+	FLDPQ 224(R1), (F28, F29)
+	WORD $0x4e76cfdc // fmla v28.2d, v30.2d, v22.2d
+	WORD $0x4e77cffd // fmla v29.2d, v31.2d, v23.2d
+	FLDPQ 224(R1), (F30, F31)
+	WORD $0x4e78cf5e // fmla v30.2d, v26.2d, v24.2d
+	WORD $0x4e79cf7f // fmla v31.2d, v27.2d, v25.2d
+	WORD $0x6e76df96 // fmul v22.2d, v28.2d, v22.2d
+	WORD $0x6e77dfb7 // fmul v23.2d, v29.2d, v23.2d
+	WORD $0x6e78dfd8 // fmul v24.2d, v30.2d, v24.2d
 	WORD $0x6e79dff9 // fmul v25.2d, v31.2d, v25.2d
-	WORD $0x4ef6d4d6 // fsub v22.2d, v6.2d, v22.2d
-	WORD $0x4ef7d4f7 // fsub v23.2d, v7.2d, v23.2d
-	WORD $0x4ef8d518 // fsub v24.2d, v8.2d, v24.2d
-	WORD $0x4ef9d539 // fsub v25.2d, v9.2d, v25.2d
-	FMOVQ 256(R1), F26
-	WORD $0x6e7add5b // fmul v27.2d, v10.2d, v26.2d
-	WORD $0x6e7add7c // fmul v28.2d, v11.2d, v26.2d
-	WORD $0x6e7add9d // fmul v29.2d, v12.2d, v26.2d
-	WORD $0x6e7addba // fmul v26.2d, v13.2d, v26.2d
-	WORD $0x4e76ce5b // fmla v27.2d, v18.2d, v22.2d
-	WORD $0x4e77ce7c // fmla v28.2d, v19.2d, v23.2d
-	WORD $0x4e78ce9d // fmla v29.2d, v20.2d, v24.2d
-	WORD $0x4e79ceba // fmla v26.2d, v21.2d, v25.2d
-	WORD $0x4e66d766 // fadd v6.2d, v27.2d, v6.2d
-	WORD $0x4e67d787 // fadd v7.2d, v28.2d, v7.2d
-	WORD $0x4e68d7a8 // fadd v8.2d, v29.2d, v8.2d
-	WORD $0x4e69d749 // fadd v9.2d, v26.2d, v9.2d
+	WORD $0x4ef6d556 // fsub v22.2d, v10.2d, v22.2d
+	WORD $0x4ef7d577 // fsub v23.2d, v11.2d, v23.2d
+	WORD $0x4ef8d598 // fsub v24.2d, v12.2d, v24.2d
+	WORD $0x4ef9d5b9 // fsub v25.2d, v13.2d, v25.2d
+	WORD $0x6e69ddda // fmul v26.2d, v14.2d, v9.2d
+	WORD $0x6e69ddfb // fmul v27.2d, v15.2d, v9.2d
+	WORD $0x6e69de1c // fmul v28.2d, v16.2d, v9.2d
+	WORD $0x6e69de3d // fmul v29.2d, v17.2d, v9.2d
+	WORD $0x4e76ce5a // fmla v26.2d, v18.2d, v22.2d
+	WORD $0x4e77ce7b // fmla v27.2d, v19.2d, v23.2d
+	WORD $0x4e78ce9c // fmla v28.2d, v20.2d, v24.2d
+	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
+	WORD $0x4e6ad74a // fadd v10.2d, v26.2d, v10.2d
+	WORD $0x4e6bd76b // fadd v11.2d, v27.2d, v11.2d
+	WORD $0x4e6cd78c // fadd v12.2d, v28.2d, v12.2d
+	WORD $0x4e6dd7ad // fadd v13.2d, v29.2d, v13.2d
 	FMOVQ 288(R1), F18
-	WORD $0x4e72cd46 // fmla v6.2d, v10.2d, v18.2d
-	WORD $0x4e72cd67 // fmla v7.2d, v11.2d, v18.2d
-	WORD $0x4e72cd88 // fmla v8.2d, v12.2d, v18.2d
-	WORD $0x4e72cda9 // fmla v9.2d, v13.2d, v18.2d
-	FMOVQ 512(R1), F10
-	WORD $0x4ee6d546 // fsub v6.2d, v10.2d, v6.2d
-	WORD $0x4ee7d547 // fsub v7.2d, v10.2d, v7.2d
-	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
-	WORD $0x4ee9d549 // fsub v9.2d, v10.2d, v9.2d
-	FMOVQ 544(R1), F10
-	FLDPQ 576(R1), (F11, F12)
-	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	WORD $0x4e67cd4c // fmla v12.2d, v10.2d, v7.2d
-	FLDPQ 576(R1), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69cd52 // fmla v18.2d, v10.2d, v9.2d
-	FLDPQ 608(R1), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 608(R1), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 640(R1), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 640(R1), (F10, F19)
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	WORD $0x4e69cd93 // fmla v19.2d, v12.2d, v9.2d
-	FLDPQ 672(R1), (F11, F12)
-	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
-	WORD $0x4e67ce4c // fmla v12.2d, v18.2d, v7.2d
-	FLDPQ 672(R1), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FLDPQ 704(R1), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 704(R1), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 736(R1), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 736(R1), (F10, F19)
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	WORD $0x4e69cd93 // fmla v19.2d, v12.2d, v9.2d
-	FLDPQ 768(R1), (F11, F12)
-	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
-	WORD $0x4e67ce4c // fmla v12.2d, v18.2d, v7.2d
-	FLDPQ 768(R1), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FLDPQ 800(R1), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 800(R1), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 832(R1), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 832(R1), (F10, F19)
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	WORD $0x4e69cd93 // fmla v19.2d, v12.2d, v9.2d
-	FLDPQ 864(R1), (F11, F12)
-	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
-	WORD $0x4e67ce4c // fmla v12.2d, v18.2d, v7.2d
-	FLDPQ 864(R1), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FLDPQ 896(R1), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 896(R1), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 928(R1), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 928(R1), (F10, F19)
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	WORD $0x4e69cd93 // fmla v19.2d, v12.2d, v9.2d
-	FLDPQ 960(R1), (F11, F12)
-	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
-	WORD $0x4e67ce4c // fmla v12.2d, v18.2d, v7.2d
-	FLDPQ 960(R1), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FLDPQ 992(R1), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 992(R1), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 0(R5), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 0(R5), (F10, F19)
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	WORD $0x4e69cd93 // fmla v19.2d, v12.2d, v9.2d
-	FLDPQ 32(R5), (F11, F12)
-	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
-	WORD $0x4e67ce4c // fmla v12.2d, v18.2d, v7.2d
-	FLDPQ 32(R5), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FLDPQ 64(R5), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 64(R5), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 96(R5), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 96(R5), (F10, F19)
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	WORD $0x4e69cd93 // fmla v19.2d, v12.2d, v9.2d
-	FLDPQ 128(R5), (F11, F12)
-	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
-	WORD $0x4e67ce4c // fmla v12.2d, v18.2d, v7.2d
-	FLDPQ 128(R5), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FLDPQ 160(R5), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 160(R5), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 192(R5), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 192(R5), (F10, F19)
-	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
-	WORD $0x4e69cd93 // fmla v19.2d, v12.2d, v9.2d
-	FLDPQ 224(R5), (F11, F12)
-	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
-	WORD $0x4e67ce4c // fmla v12.2d, v18.2d, v7.2d
-	FLDPQ 224(R5), (F13, F18)
-	WORD $0x4e68cd4d // fmla v13.2d, v10.2d, v8.2d
-	WORD $0x4e69ce72 // fmla v18.2d, v19.2d, v9.2d
-	FLDPQ 256(R5), (F10, F19)
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	WORD $0x4e67cd93 // fmla v19.2d, v12.2d, v7.2d
-	FLDPQ 256(R5), (F11, F12)
-	WORD $0x4e68cdab // fmla v11.2d, v13.2d, v8.2d
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FLDPQ 288(R5), (F13, F18)
-	WORD $0x4e66cd4d // fmla v13.2d, v10.2d, v6.2d
-	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FLDPQ 288(R5), (F6, F7)
-	WORD $0x4e68cd66 // fmla v6.2d, v11.2d, v8.2d
-	WORD $0x4e69cd87 // fmla v7.2d, v12.2d, v9.2d
-	WORD $0x6e70dda8 // fmul v8.2d, v13.2d, v16.2d
-	WORD $0x6e71de49 // fmul v9.2d, v18.2d, v17.2d
-	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
-	WORD $0x6e6fdce7 // fmul v7.2d, v7.2d, v15.2d
-	FSTPQ (F8, F9), 0(R6)
-	FSTPQ (F6, F7), 32(R6)
+	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
+	WORD $0x4e72cdeb // fmla v11.2d, v15.2d, v18.2d
+	WORD $0x4e72ce0c // fmla v12.2d, v16.2d, v18.2d
+	WORD $0x4e72ce2d // fmla v13.2d, v17.2d, v18.2d
+	FMOVQ 512(R1), F14
+	WORD $0x4eead5ca // fsub v10.2d, v14.2d, v10.2d
+	WORD $0x4eebd5cb // fsub v11.2d, v14.2d, v11.2d
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5cd // fsub v13.2d, v14.2d, v13.2d
+	FSTPQ (F10, F11), 0(R5)
+	FSTPQ (F12, F13), 32(R5)
 	ADD $64, R3
 	ADD $64, R4
-	ADD $64, R6
+	ADD $64, R5
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func normalTailNEON(n int, x *lanes, y *lanes, dst *lanes)
+TEXT ·normalTailNEON(SB), NOSPLIT, $0-32
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD $constants<>+1024(SB), R2
+	MOVD x+8(FP), R3
+	MOVD y+16(FP), R4
+	MOVD dst+24(FP), R5
+	FMOVQ 128(R1), F0
+	FMOVQ 544(R2), F1
+	FMOVQ 576(R2), F2
+	FMOVQ 256(R1), F3
+	FMOVQ 320(R1), F4
+	FMOVQ 352(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 416(R1), F7
+loop:
+	FLDPQ 0(R3), (F8, F9)
+	FLDPQ 32(R3), (F10, F11)
+	FLDPQ 0(R4), (F12, F13)
+	FLDPQ 32(R4), (F14, F15)
+	WORD $0x4e601d08 // bic v8.16b, v8.16b, v0.16b
+	WORD $0x4e601d29 // bic v9.16b, v9.16b, v0.16b
+	WORD $0x4e601d4a // bic v10.16b, v10.16b, v0.16b
+	WORD $0x4e601d6b // bic v11.16b, v11.16b, v0.16b
+	WORD $0x6ee1e510 // fcmgt v16.2d, v8.2d, v1.2d
+	WORD $0x6e681c30 // bsl v16.16b, v1.16b, v8.16b
+	WORD $0x6ee1e528 // fcmgt v8.2d, v9.2d, v1.2d
+	WORD $0x6e691c28 // bsl v8.16b, v1.16b, v9.16b
+	WORD $0x6ee1e549 // fcmgt v9.2d, v10.2d, v1.2d
+	WORD $0x6e6a1c29 // bsl v9.16b, v1.16b, v10.16b
+	WORD $0x6ee1e56a // fcmgt v10.2d, v11.2d, v1.2d
+	WORD $0x6e6b1c2a // bsl v10.16b, v1.16b, v11.16b
+	WORD $0x6e62de0b // fmul v11.2d, v16.2d, v2.2d
+	WORD $0x6e62dd11 // fmul v17.2d, v8.2d, v2.2d
+	WORD $0x6e62dd32 // fmul v18.2d, v9.2d, v2.2d
+	WORD $0x6e62dd53 // fmul v19.2d, v10.2d, v2.2d
+	WORD $0x6e70dd74 // fmul v20.2d, v11.2d, v16.2d
+	WORD $0x6e68de35 // fmul v21.2d, v17.2d, v8.2d
+	WORD $0x6e69de56 // fmul v22.2d, v18.2d, v9.2d
+	WORD $0x6e6ade77 // fmul v23.2d, v19.2d, v10.2d
+	WORD $0x6e201e98 // eor v24.16b, v20.16b, v0.16b
+	WORD $0x6e201eb9 // eor v25.16b, v21.16b, v0.16b
+	WORD $0x6e201eda // eor v26.16b, v22.16b, v0.16b
+	WORD $0x6e201efb // eor v27.16b, v23.16b, v0.16b
+	WORD $0x4e70cd78 // fmla v24.2d, v11.2d, v16.2d
+	WORD $0x4e68ce39 // fmla v25.2d, v17.2d, v8.2d
+	WORD $0x4e69ce5a // fmla v26.2d, v18.2d, v9.2d
+	WORD $0x4e6ace7b // fmla v27.2d, v19.2d, v10.2d
+	WORD $0x4e78cd8c // fmla v12.2d, v12.2d, v24.2d
+	WORD $0x4e79cdad // fmla v13.2d, v13.2d, v25.2d
+	WORD $0x4e7acdce // fmla v14.2d, v14.2d, v26.2d
+	WORD $0x4e7bcdef // fmla v15.2d, v15.2d, v27.2d
+	FLDPQ 288(R1), (F8, F9)
+	WORD $0x4e63ce88 // fmla v8.2d, v20.2d, v3.2d
+	WORD $0x4e63cea9 // fmla v9.2d, v21.2d, v3.2d
+	FLDPQ 288(R1), (F10, F11)
+	WORD $0x4e63ceca // fmla v10.2d, v22.2d, v3.2d
+	WORD $0x4e63ceeb // fmla v11.2d, v23.2d, v3.2d
+	WORD $0x4e64d510 // fadd v16.2d, v8.2d, v4.2d
+	WORD $0x4e64d531 // fadd v17.2d, v9.2d, v4.2d
+	WORD $0x4e64d552 // fadd v18.2d, v10.2d, v4.2d
+	WORD $0x4e64d573 // fadd v19.2d, v11.2d, v4.2d
+	WORD $0x4e65ce14 // fmla v20.2d, v16.2d, v5.2d
+	WORD $0x4e65ce35 // fmla v21.2d, v17.2d, v5.2d
+	WORD $0x4e65ce56 // fmla v22.2d, v18.2d, v5.2d
+	WORD $0x4e65ce77 // fmla v23.2d, v19.2d, v5.2d
+	WORD $0x4e66ce14 // fmla v20.2d, v16.2d, v6.2d
+	WORD $0x4e66ce35 // fmla v21.2d, v17.2d, v6.2d
+	WORD $0x4e66ce56 // fmla v22.2d, v18.2d, v6.2d
+	WORD $0x4e66ce77 // fmla v23.2d, v19.2d, v6.2d
+	FLDPQ 448(R1), (F16, F17)
+	WORD $0x4e74ccf0 // fmla v16.2d, v7.2d, v20.2d
+	WORD $0x4e75ccf1 // fmla v17.2d, v7.2d, v21.2d
+	FLDPQ 448(R1), (F18, F19)
+	WORD $0x4e76ccf2 // fmla v18.2d, v7.2d, v22.2d
+	WORD $0x4e77ccf3 // fmla v19.2d, v7.2d, v23.2d
+	FLDPQ 480(R1), (F24, F25)
+	WORD $0x4e74ce18 // fmla v24.2d, v16.2d, v20.2d
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	FLDPQ 480(R1), (F16, F17)
+	WORD $0x4e76ce50 // fmla v16.2d, v18.2d, v22.2d
+	WORD $0x4e77ce71 // fmla v17.2d, v19.2d, v23.2d
+	FLDPQ 512(R1), (F18, F19)
+	WORD $0x4e74cf12 // fmla v18.2d, v24.2d, v20.2d
+	WORD $0x4e75cf33 // fmla v19.2d, v25.2d, v21.2d
+	FLDPQ 512(R1), (F24, F25)
+	WORD $0x4e76ce18 // fmla v24.2d, v16.2d, v22.2d
+	WORD $0x4e77ce39 // fmla v25.2d, v17.2d, v23.2d
+	FLDPQ 544(R1), (F16, F17)
+	WORD $0x4e74ce50 // fmla v16.2d, v18.2d, v20.2d
+	WORD $0x4e75ce71 // fmla v17.2d, v19.2d, v21.2d
+	FLDPQ 544(R1), (F18, F19)
+	WORD $0x4e76cf12 // fmla v18.2d, v24.2d, v22.2d
+	WORD $0x4e77cf33 // fmla v19.2d, v25.2d, v23.2d
+	FLDPQ 576(R1), (F24, F25)
+	WORD $0x4e74ce18 // fmla v24.2d, v16.2d, v20.2d
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	FLDPQ 576(R1), (F16, F17)
+	WORD $0x4e76ce50 // fmla v16.2d, v18.2d, v22.2d
+	WORD $0x4e77ce71 // fmla v17.2d, v19.2d, v23.2d
+	FLDPQ 608(R1), (F18, F19)
+	WORD $0x4e74cf12 // fmla v18.2d, v24.2d, v20.2d
+	WORD $0x4e75cf33 // fmla v19.2d, v25.2d, v21.2d
+	FLDPQ 608(R1), (F24, F25)
+	WORD $0x4e76ce18 // fmla v24.2d, v16.2d, v22.2d
+	WORD $0x4e77ce39 // fmla v25.2d, v17.2d, v23.2d
+	FLDPQ 640(R1), (F16, F17)
+	WORD $0x4e74ce50 // fmla v16.2d, v18.2d, v20.2d
+	WORD $0x4e75ce71 // fmla v17.2d, v19.2d, v21.2d
+	FLDPQ 640(R1), (F18, F19)
+	WORD $0x4e76cf12 // fmla v18.2d, v24.2d, v22.2d
+	WORD $0x4e77cf33 // fmla v19.2d, v25.2d, v23.2d
+	FLDPQ 672(R1), (F24, F25)
+	WORD $0x4e74ce18 // fmla v24.2d, v16.2d, v20.2d
+	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
+	FLDPQ 672(R1), (F16, F17)
+	WORD $0x4e76ce50 // fmla v16.2d, v18.2d, v22.2d
+	WORD $0x4e77ce71 // fmla v17.2d, v19.2d, v23.2d
+	FLDPQ 704(R1), (F18, F19)
+	WORD $0x4e74cf12 // fmla v18.2d, v24.2d, v20.2d
+	WORD $0x4e75cf33 // fmla v19.2d, v25.2d, v21.2d
+	FLDPQ 704(R1), (F24, F25)
+	WORD $0x4e76ce18 // fmla v24.2d, v16.2d, v22.2d
+	WORD $0x4e77ce39 // fmla v25.2d, v17.2d, v23.2d
+	FLDPQ 736(R1), (F16, F17)
+	WORD $0x4e74ce50 // fmla v16.2d, v18.2d, v20.2d
+	WORD $0x4e75ce71 // fmla v17.2d, v19.2d, v21.2d
+	FLDPQ 736(R1), (F18, F19)
+	WORD $0x4e76cf12 // fmla v18.2d, v24.2d, v22.2d
+	WORD $0x4e77cf33 // fmla v19.2d, v25.2d, v23.2d
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e76de52 // fmul v18.2d, v18.2d, v22.2d
+	WORD $0x6e77de73 // fmul v19.2d, v19.2d, v23.2d
+	WORD $0x4e74ce14 // fmla v20.2d, v16.2d, v20.2d
+	WORD $0x4e75ce35 // fmla v21.2d, v17.2d, v21.2d
+	WORD $0x4e76ce56 // fmla v22.2d, v18.2d, v22.2d
+	WORD $0x4e77ce77 // fmla v23.2d, v19.2d, v23.2d
+	WORD $0x4e6cce8c // fmla v12.2d, v20.2d, v12.2d
+	WORD $0x4e6dcead // fmla v13.2d, v21.2d, v13.2d
+	WORD $0x4e6ecece // fmla v14.2d, v22.2d, v14.2d
+	WORD $0x4e6fceef // fmla v15.2d, v23.2d, v15.2d
+	WORD $0x6f7f0510 // ushr v16.2d, v8.2d, #1
+	WORD $0x6f7f0531 // ushr v17.2d, v9.2d, #1
+	WORD $0x6f7f0552 // ushr v18.2d, v10.2d, #1
+	WORD $0x6f7f0573 // ushr v19.2d, v11.2d, #1
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x6e70dd8c // fmul v12.2d, v12.2d, v16.2d
+	WORD $0x6e71ddad // fmul v13.2d, v13.2d, v17.2d
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x4f745508 // shl v8.2d, v8.2d, #52
+	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x6ef08508 // sub v8.2d, v8.2d, v16.2d
+	WORD $0x6ef18529 // sub v9.2d, v9.2d, v17.2d
+	WORD $0x6ef2854a // sub v10.2d, v10.2d, v18.2d
+	WORD $0x6ef3856b // sub v11.2d, v11.2d, v19.2d
+	WORD $0x6e68dd88 // fmul v8.2d, v12.2d, v8.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e6addca // fmul v10.2d, v14.2d, v10.2d
+	WORD $0x6e6bddeb // fmul v11.2d, v15.2d, v11.2d
+	FSTPQ (F8, F9), 0(R5)
+	FSTPQ (F10, F11), 32(R5)
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func belowOfNEON(n int, x *lanes, y *lanes, dst *lanes)
+TEXT ·belowOfNEON(SB), NOSPLIT, $0-32
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD dst+24(FP), R4
+	FMOVQ 160(R1), F0
+	FMOVQ 768(R1), F1
+loop:
+	FLDPQ 0(R2), (F2, F3)
+	FLDPQ 32(R2), (F4, F5)
+	FLDPQ 0(R3), (F6, F7)
+	FLDPQ 32(R3), (F8, F9)
+	WORD $0x6ee2e402 // fcmgt v2.2d, v0.2d, v2.2d
+	WORD $0x6ee3e403 // fcmgt v3.2d, v0.2d, v3.2d
+	WORD $0x6ee4e404 // fcmgt v4.2d, v0.2d, v4.2d
+	WORD $0x6ee5e405 // fcmgt v5.2d, v0.2d, v5.2d
+	WORD $0x4ee6d42a // fsub v10.2d, v1.2d, v6.2d
+	WORD $0x4ee7d42b // fsub v11.2d, v1.2d, v7.2d
+	WORD $0x4ee8d42c // fsub v12.2d, v1.2d, v8.2d
+	WORD $0x4ee9d42d // fsub v13.2d, v1.2d, v9.2d
+	WORD $0x6ea21cca // bit v10.16b, v6.16b, v2.16b
+	WORD $0x6ea31ceb // bit v11.16b, v7.16b, v3.16b
+	WORD $0x6ea41d0c // bit v12.16b, v8.16b, v4.16b
+	WORD $0x6ea51d2d // bit v13.16b, v9.16b, v5.16b
+	FSTPQ (F10, F11), 0(R4)
+	FSTPQ (F12, F13), 32(R4)
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
 	SUBS $8, R0
 	BGT loop
 	RET
@@ -1525,20 +1639,20 @@ loop:
 // func expm1NEON(n int, x *lanes, dst *lanes)
 TEXT ·expm1NEON(SB), NOSPLIT, $0-24
 	MOVD n+0(FP), R0
-	MOVD $constants<>+2048(SB), R1
+	MOVD $constants<>+1024(SB), R1
 	MOVD $constants<>+0(SB), R2
 	MOVD x+8(FP), R3
 	MOVD dst+16(FP), R4
-	FMOVQ 320(R1), F0
+	FMOVQ 608(R1), F0
 	FMOVQ 224(R2), F1
 	FMOVQ 256(R2), F2
-	FMOVQ 384(R1), F3
+	FMOVQ 672(R1), F3
 	FMOVQ 352(R2), F4
 	FMOVQ 384(R2), F5
 	FMOVQ 416(R2), F6
-	FMOVQ 416(R1), F7
+	FMOVQ 576(R1), F7
 	FMOVQ 128(R2), F8
-	FMOVQ 448(R1), F9
+	FMOVQ 704(R1), F9
 loop:
 	FLDPQ 0(R3), (F10, F11)
 	FLDPQ 32(R3), (F12, F13)
@@ -1558,10 +1672,10 @@ loop:
 	WORD $0x6e701c2f // bsl v15.16b, v1.16b, v16.16b
 	WORD $0x6ee1e630 // fcmgt v16.2d, v17.2d, v1.2d
 	WORD $0x6e711c30 // bsl v16.16b, v1.16b, v17.16b
-	FLDPQ 352(R1), (F17, F19)
+	FLDPQ 640(R1), (F17, F19)
 	WORD $0x4e62ce51 // fmla v17.2d, v18.2d, v2.2d
 	WORD $0x4e62cdd3 // fmla v19.2d, v14.2d, v2.2d
-	FLDPQ 352(R1), (F20, F21)
+	FLDPQ 640(R1), (F20, F21)
 	WORD $0x4e62cdf4 // fmla v20.2d, v15.2d, v2.2d
 	WORD $0x4e62ce15 // fmla v21.2d, v16.2d, v2.2d
 	WORD $0x4e63d636 // fadd v22.2d, v17.2d, v3.2d
@@ -2717,19 +2831,19 @@ loop:
 TEXT ·sinhNEON(SB), NOSPLIT, $0-24
 	MOVD n+0(FP), R0
 	MOVD $constants<>+0(SB), R1
-	MOVD $constants<>+2048(SB), R2
+	MOVD $constants<>+1024(SB), R2
 	MOVD x+8(FP), R3
 	MOVD dst+16(FP), R4
 	FMOVQ 128(R1), F0
 	FMOVQ 768(R1), F1
-	FMOVQ 320(R2), F2
+	FMOVQ 608(R2), F2
 	FMOVQ 224(R1), F3
 	FMOVQ 256(R1), F4
-	FMOVQ 384(R2), F5
+	FMOVQ 672(R2), F5
 	FMOVQ 352(R1), F6
 	FMOVQ 384(R1), F7
 	FMOVQ 416(R1), F8
-	FMOVQ 416(R2), F9
+	FMOVQ 576(R2), F9
 loop:
 	FLDPQ 0(R3), (F10, F11)
 	FLDPQ 32(R3), (F12, F13)
@@ -2753,10 +2867,10 @@ loop:
 	WORD $0x6e741c73 // bsl v19.16b, v3.16b, v20.16b
 	WORD $0x6ee3e6b4 // fcmgt v20.2d, v21.2d, v3.2d
 	WORD $0x6e751c74 // bsl v20.16b, v3.16b, v21.16b
-	FLDPQ 352(R2), (F21, F23)
+	FLDPQ 640(R2), (F21, F23)
 	WORD $0x4e64ced5 // fmla v21.2d, v22.2d, v4.2d
 	WORD $0x4e64ce57 // fmla v23.2d, v18.2d, v4.2d
-	FLDPQ 352(R2), (F24, F25)
+	FLDPQ 640(R2), (F24, F25)
 	WORD $0x4e64ce78 // fmla v24.2d, v19.2d, v4.2d
 	WORD $0x4e64ce99 // fmla v25.2d, v20.2d, v4.2d
 	WORD $0x4e65d6ba // fadd v26.2d, v21.2d, v5.2d
@@ -2855,7 +2969,7 @@ loop:
 	WORD $0x4e601df3 // bic v19.16b, v15.16b, v0.16b
 	WORD $0x4e601e14 // bic v20.16b, v16.16b, v0.16b
 	WORD $0x4e601e35 // bic v21.16b, v17.16b, v0.16b
-	FMOVQ 448(R2), F22
+	FMOVQ 704(R2), F22
 	WORD $0x6ef2e6d2 // fcmgt v18.2d, v22.2d, v18.2d
 	WORD $0x6ef3e6d3 // fcmgt v19.2d, v22.2d, v19.2d
 	WORD $0x6ef4e6d4 // fcmgt v20.2d, v22.2d, v20.2d
@@ -2914,9 +3028,8 @@ TEXT ·asinhNEON(SB), NOSPLIT, $0-24
 	MOVD n+0(FP), R0
 	MOVD $constants<>+0(SB), R1
 	MOVD x+8(FP), R2
-	MOVD $constants<>+2048(SB), R3
-	MOVD $constants<>+1024(SB), R4
-	MOVD dst+16(FP), R5
+	MOVD $constants<>+1024(SB), R3
+	MOVD dst+16(FP), R4
 	FMOVQ 128(R1), F0
 	FMOVQ 768(R1), F1
 loop:
@@ -2926,7 +3039,7 @@ loop:
 	WORD $0x4e601c67 // bic v7.16b, v3.16b, v0.16b
 	WORD $0x4e601c88 // bic v8.16b, v4.16b, v0.16b
 	WORD $0x4e601ca9 // bic v9.16b, v5.16b, v0.16b
-	FMOVQ 480(R3), F10
+	FMOVQ 736(R3), F10
 	WORD $0x6eeae4cb // fcmgt v11.2d, v6.2d, v10.2d
 	WORD $0x6e661d4b // bsl v11.16b, v10.16b, v6.16b
 	WORD $0x6eeae4e6 // fcmgt v6.2d, v7.2d, v10.2d
@@ -3028,7 +3141,7 @@ loop:
 	WORD $0x4e67ce18 // fmla v24.2d, v16.2d, v7.2d
 	WORD $0x4e68ce39 // fmla v25.2d, v17.2d, v8.2d
 	WORD $0x4e69cdd6 // fmla v22.2d, v14.2d, v9.2d
-	FMOVQ 0(R4), F6
+	FMOVQ 0(R3), F6
 	WORD $0x4ef7d4c7 // fsub v7.2d, v6.2d, v23.2d
 	WORD $0x4ef8d4c8 // fsub v8.2d, v6.2d, v24.2d
 	WORD $0x4ef9d4c9 // fsub v9.2d, v6.2d, v25.2d
@@ -3041,41 +3154,41 @@ loop:
 	WORD $0x6e68dd0f // fmul v15.2d, v8.2d, v8.2d
 	WORD $0x6e69dd30 // fmul v16.2d, v9.2d, v9.2d
 	WORD $0x6e66dcd1 // fmul v17.2d, v6.2d, v6.2d
-	FMOVQ 32(R4), F26
-	FLDPQ 64(R4), (F27, F28)
+	FMOVQ 32(R3), F26
+	FLDPQ 64(R3), (F27, F28)
 	WORD $0x4e6ecf5b // fmla v27.2d, v26.2d, v14.2d
 	WORD $0x4e6fcf5c // fmla v28.2d, v26.2d, v15.2d
-	FLDPQ 64(R4), (F29, F30)
+	FLDPQ 64(R3), (F29, F30)
 	WORD $0x4e70cf5d // fmla v29.2d, v26.2d, v16.2d
 	WORD $0x4e71cf5e // fmla v30.2d, v26.2d, v17.2d
-	FLDPQ 96(R4), (F26, F31)
+	FLDPQ 96(R3), (F26, F31)
 	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
 	WORD $0x4e6fcf9f // fmla v31.2d, v28.2d, v15.2d
-	FLDPQ 96(R4), (F27, F28)
+	FLDPQ 96(R3), (F27, F28)
 	WORD $0x4e70cfbb // fmla v27.2d, v29.2d, v16.2d
 	WORD $0x4e71cfdc // fmla v28.2d, v30.2d, v17.2d
-	FLDPQ 128(R4), (F29, F30)
+	FLDPQ 128(R3), (F29, F30)
 	WORD $0x4e6ecf5d // fmla v29.2d, v26.2d, v14.2d
 	WORD $0x4e6fcffe // fmla v30.2d, v31.2d, v15.2d
-	FLDPQ 128(R4), (F26, F31)
+	FLDPQ 128(R3), (F26, F31)
 	WORD $0x4e70cf7a // fmla v26.2d, v27.2d, v16.2d
 	WORD $0x4e71cf9f // fmla v31.2d, v28.2d, v17.2d
-	FLDPQ 160(R4), (F27, F28)
+	FLDPQ 160(R3), (F27, F28)
 	WORD $0x4e6ecfbb // fmla v27.2d, v29.2d, v14.2d
 	WORD $0x4e6fcfdc // fmla v28.2d, v30.2d, v15.2d
-	FLDPQ 160(R4), (F29, F30)
+	FLDPQ 160(R3), (F29, F30)
 	WORD $0x4e70cf5d // fmla v29.2d, v26.2d, v16.2d
 	WORD $0x4e71cffe // fmla v30.2d, v31.2d, v17.2d
-	FLDPQ 192(R4), (F26, F31)
+	FLDPQ 192(R3), (F26, F31)
 	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
 	WORD $0x4e6fcf9f // fmla v31.2d, v28.2d, v15.2d
-	FLDPQ 192(R4), (F27, F28)
+	FLDPQ 192(R3), (F27, F28)
 	WORD $0x4e70cfbb // fmla v27.2d, v29.2d, v16.2d
 	WORD $0x4e71cfdc // fmla v28.2d, v30.2d, v17.2d
-	FLDPQ 224(R4), (F29, F30)
+	FLDPQ 224(R3), (F29, F30)
 	WORD $0x4e6ecf5d // fmla v29.2d, v26.2d, v14.2d
 	WORD $0x4e6fcffe // fmla v30.2d, v31.2d, v15.2d
-	FLDPQ 224(R4), (F26, F31)
+	FLDPQ 224(R3), (F26, F31)
 	WORD $0x4e70cf7a // fmla v26.2d, v27.2d, v16.2d
 	WORD $0x4e71cf9f // fmla v31.2d, v28.2d, v17.2d
 	WORD $0x6e6edfae // fmul v14.2d, v29.2d, v14.2d
@@ -3086,7 +3199,7 @@ loop:
 	WORD $0x4eefd70f // fsub v15.2d, v24.2d, v15.2d
 	WORD $0x4ef0d730 // fsub v16.2d, v25.2d, v16.2d
 	WORD $0x4ef1d6d1 // fsub v17.2d, v22.2d, v17.2d
-	FMOVQ 256(R4), F26
+	FMOVQ 256(R3), F26
 	WORD $0x6e7ade5b // fmul v27.2d, v18.2d, v26.2d
 	WORD $0x6e7ade7c // fmul v28.2d, v19.2d, v26.2d
 	WORD $0x6e7ade9d // fmul v29.2d, v20.2d, v26.2d
@@ -3099,7 +3212,7 @@ loop:
 	WORD $0x4e78d787 // fadd v7.2d, v28.2d, v24.2d
 	WORD $0x4e79d7a8 // fadd v8.2d, v29.2d, v25.2d
 	WORD $0x4e76d749 // fadd v9.2d, v26.2d, v22.2d
-	FMOVQ 288(R4), F14
+	FMOVQ 288(R3), F14
 	WORD $0x4e6ece46 // fmla v6.2d, v18.2d, v14.2d
 	WORD $0x4e6ece67 // fmla v7.2d, v19.2d, v14.2d
 	WORD $0x4e6ece88 // fmla v8.2d, v20.2d, v14.2d
@@ -3122,7 +3235,7 @@ loop:
 	WORD $0x6eebe5d0 // fcmgt v16.2d, v14.2d, v11.2d
 	WORD $0x6eece5d1 // fcmgt v17.2d, v14.2d, v12.2d
 	WORD $0x6eede5ce // fcmgt v14.2d, v14.2d, v13.2d
-	FMOVQ 416(R4), F18
+	FMOVQ 416(R3), F18
 	WORD $0x6eaf1e46 // bit v6.16b, v18.16b, v15.16b
 	WORD $0x6eb01e47 // bit v7.16b, v18.16b, v16.16b
 	WORD $0x6eb11e48 // bit v8.16b, v18.16b, v17.16b
@@ -3132,7 +3245,7 @@ loop:
 	WORD $0x4e6ee56b // fcmeq v11.2d, v11.2d, v14.2d
 	WORD $0x4e6ee58c // fcmeq v12.2d, v12.2d, v14.2d
 	WORD $0x4e6ee5ad // fcmeq v13.2d, v13.2d, v14.2d
-	FMOVQ 448(R4), F14
+	FMOVQ 448(R3), F14
 	WORD $0x6eaa1dc6 // bit v6.16b, v14.16b, v10.16b
 	WORD $0x6eab1dc7 // bit v7.16b, v14.16b, v11.16b
 	WORD $0x6eac1dc8 // bit v8.16b, v14.16b, v12.16b
@@ -3145,10 +3258,10 @@ loop:
 	WORD $0x4ea31ce3 // orr v3.16b, v7.16b, v3.16b
 	WORD $0x4ea41d04 // orr v4.16b, v8.16b, v4.16b
 	WORD $0x4ea51d25 // orr v5.16b, v9.16b, v5.16b
-	FSTPQ (F2, F3), 0(R5)
-	FSTPQ (F4, F5), 32(R5)
+	FSTPQ (F2, F3), 0(R4)
+	FSTPQ (F4, F5), 32(R4)
 	ADD $64, R2
-	ADD $64, R5
+	ADD $64, R4
 	SUBS $8, R0
 	BGT loop
 	RET
@@ -3156,16 +3269,17 @@ loop:
 // func sinPiNEON(n int, x *lanes, dst *lanes)
 TEXT ·sinPiNEON(SB), NOSPLIT, $0-24
 	MOVD n+0(FP), R0
-	MOVD $constants<>+2048(SB), R1
-	MOVD x+8(FP), R2
-	MOVD dst+16(FP), R3
-	FMOVQ 512(R1), F0
-	FMOVQ 544(R1), F1
-	FMOVQ 576(R1), F2
-	FMOVQ 832(R1), F3
+	MOVD $constants<>+1024(SB), R1
+	MOVD $constants<>+2048(SB), R2
+	MOVD x+8(FP), R3
+	MOVD dst+16(FP), R4
+	FMOVQ 768(R1), F0
+	FMOVQ 800(R1), F1
+	FMOVQ 832(R1), F2
+	FMOVQ 64(R2), F3
 loop:
-	FLDPQ 0(R2), (F4, F5)
-	FLDPQ 32(R2), (F6, F7)
+	FLDPQ 0(R3), (F4, F5)
+	FLDPQ 32(R3), (F6, F7)
 	WORD $0x4e60d488 // fadd v8.2d, v4.2d, v0.2d
 	WORD $0x4e60d4a9 // fadd v9.2d, v5.2d, v0.2d
 	WORD $0x4e60d4ca // fadd v10.2d, v6.2d, v0.2d
@@ -3182,46 +3296,46 @@ loop:
 	WORD $0x6e65dcad // fmul v13.2d, v5.2d, v5.2d
 	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
 	WORD $0x6e67dcef // fmul v15.2d, v7.2d, v7.2d
-	FLDPQ 608(R1), (F16, F17)
+	FLDPQ 864(R1), (F16, F17)
 	WORD $0x4e6ccc50 // fmla v16.2d, v2.2d, v12.2d
 	WORD $0x4e6dcc51 // fmla v17.2d, v2.2d, v13.2d
-	FLDPQ 608(R1), (F18, F19)
+	FLDPQ 864(R1), (F18, F19)
 	WORD $0x4e6ecc52 // fmla v18.2d, v2.2d, v14.2d
 	WORD $0x4e6fcc53 // fmla v19.2d, v2.2d, v15.2d
-	FLDPQ 640(R1), (F20, F21)
+	FLDPQ 896(R1), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 640(R1), (F16, F17)
+	FLDPQ 896(R1), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 672(R1), (F18, F19)
+	FLDPQ 928(R1), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 672(R1), (F20, F21)
+	FLDPQ 928(R1), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 704(R1), (F16, F17)
+	FLDPQ 960(R1), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 704(R1), (F18, F19)
+	FLDPQ 960(R1), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FLDPQ 736(R1), (F20, F21)
+	FLDPQ 992(R1), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 736(R1), (F16, F17)
+	FLDPQ 992(R1), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 768(R1), (F18, F19)
+	FLDPQ 0(R2), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 768(R1), (F20, F21)
+	FLDPQ 0(R2), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 800(R1), (F16, F17)
+	FLDPQ 32(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 800(R1), (F18, F19)
+	FLDPQ 32(R2), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
 	WORD $0x6e6cde0c // fmul v12.2d, v16.2d, v12.2d
@@ -3244,10 +3358,10 @@ loop:
 	WORD $0x6e251da5 // eor v5.16b, v13.16b, v5.16b
 	WORD $0x6e261dc6 // eor v6.16b, v14.16b, v6.16b
 	WORD $0x6e271de7 // eor v7.16b, v15.16b, v7.16b
-	FSTPQ (F4, F5), 0(R3)
-	FSTPQ (F6, F7), 32(R3)
-	ADD $64, R2
+	FSTPQ (F4, F5), 0(R4)
+	FSTPQ (F6, F7), 32(R4)
 	ADD $64, R3
+	ADD $64, R4
 	SUBS $8, R0
 	BGT loop
 	RET
@@ -3257,16 +3371,15 @@ TEXT ·atanNEON(SB), NOSPLIT, $0-24
 	MOVD n+0(FP), R0
 	MOVD $constants<>+0(SB), R1
 	MOVD $constants<>+2048(SB), R2
-	MOVD $constants<>+3072(SB), R3
-	MOVD x+8(FP), R4
-	MOVD dst+16(FP), R5
+	MOVD x+8(FP), R3
+	MOVD dst+16(FP), R4
 	FMOVQ 128(R1), F0
 	FMOVQ 768(R1), F1
-	FMOVQ 864(R2), F2
-	FMOVQ 512(R3), F3
+	FMOVQ 96(R2), F2
+	FMOVQ 768(R2), F3
 loop:
-	FLDPQ 0(R4), (F4, F5)
-	FLDPQ 32(R4), (F6, F7)
+	FLDPQ 0(R3), (F4, F5)
+	FLDPQ 32(R3), (F6, F7)
 	WORD $0x4e601c88 // bic v8.16b, v4.16b, v0.16b
 	WORD $0x4e601ca9 // bic v9.16b, v5.16b, v0.16b
 	WORD $0x4e601cca // bic v10.16b, v6.16b, v0.16b
@@ -3295,124 +3408,124 @@ loop:
 	WORD $0x6e68dd0d // fmul v13.2d, v8.2d, v8.2d
 	WORD $0x6e69dd2e // fmul v14.2d, v9.2d, v9.2d
 	WORD $0x6e6add4f // fmul v15.2d, v10.2d, v10.2d
-	FLDPQ 896(R2), (F16, F17)
+	FLDPQ 128(R2), (F16, F17)
 	WORD $0x4e6ccc50 // fmla v16.2d, v2.2d, v12.2d
 	WORD $0x4e6dcc51 // fmla v17.2d, v2.2d, v13.2d
-	FLDPQ 896(R2), (F18, F19)
+	FLDPQ 128(R2), (F18, F19)
 	WORD $0x4e6ecc52 // fmla v18.2d, v2.2d, v14.2d
 	WORD $0x4e6fcc53 // fmla v19.2d, v2.2d, v15.2d
-	FLDPQ 928(R2), (F20, F21)
+	FLDPQ 160(R2), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 928(R2), (F16, F17)
+	FLDPQ 160(R2), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 960(R2), (F18, F19)
+	FLDPQ 192(R2), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 960(R2), (F20, F21)
+	FLDPQ 192(R2), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 992(R2), (F16, F17)
+	FLDPQ 224(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 992(R2), (F18, F19)
+	FLDPQ 224(R2), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FLDPQ 0(R3), (F20, F21)
+	FLDPQ 256(R2), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 0(R3), (F16, F17)
+	FLDPQ 256(R2), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 32(R3), (F18, F19)
+	FLDPQ 288(R2), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 32(R3), (F20, F21)
+	FLDPQ 288(R2), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 64(R3), (F16, F17)
+	FLDPQ 320(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 64(R3), (F18, F19)
+	FLDPQ 320(R2), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FLDPQ 96(R3), (F20, F21)
+	FLDPQ 352(R2), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 96(R3), (F16, F17)
+	FLDPQ 352(R2), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 128(R3), (F18, F19)
+	FLDPQ 384(R2), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 128(R3), (F20, F21)
+	FLDPQ 384(R2), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 160(R3), (F16, F17)
+	FLDPQ 416(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 160(R3), (F18, F19)
+	FLDPQ 416(R2), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FLDPQ 192(R3), (F20, F21)
+	FLDPQ 448(R2), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 192(R3), (F16, F17)
+	FLDPQ 448(R2), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 224(R3), (F18, F19)
+	FLDPQ 480(R2), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 224(R3), (F20, F21)
+	FLDPQ 480(R2), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 256(R3), (F16, F17)
+	FLDPQ 512(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 256(R3), (F18, F19)
+	FLDPQ 512(R2), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FLDPQ 288(R3), (F20, F21)
+	FLDPQ 544(R2), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 288(R3), (F16, F17)
+	FLDPQ 544(R2), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 320(R3), (F18, F19)
+	FLDPQ 576(R2), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 320(R3), (F20, F21)
+	FLDPQ 576(R2), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 352(R3), (F16, F17)
+	FLDPQ 608(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 352(R3), (F18, F19)
+	FLDPQ 608(R2), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FLDPQ 384(R3), (F20, F21)
+	FLDPQ 640(R2), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 384(R3), (F16, F17)
+	FLDPQ 640(R2), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
-	FLDPQ 416(R3), (F18, F19)
+	FLDPQ 672(R2), (F18, F19)
 	WORD $0x4e6cce92 // fmla v18.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb3 // fmla v19.2d, v21.2d, v13.2d
-	FLDPQ 416(R3), (F20, F21)
+	FLDPQ 672(R2), (F20, F21)
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	WORD $0x4e6fce35 // fmla v21.2d, v17.2d, v15.2d
-	FLDPQ 448(R3), (F16, F17)
+	FLDPQ 704(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
 	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
-	FLDPQ 448(R3), (F18, F19)
+	FLDPQ 704(R2), (F18, F19)
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FLDPQ 480(R3), (F20, F21)
+	FLDPQ 736(R2), (F20, F21)
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
 	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
-	FLDPQ 480(R3), (F16, F17)
+	FLDPQ 736(R2), (F16, F17)
 	WORD $0x4e6ece50 // fmla v16.2d, v18.2d, v14.2d
 	WORD $0x4e6fce71 // fmla v17.2d, v19.2d, v15.2d
 	WORD $0x6e6cde8c // fmul v12.2d, v20.2d, v12.2d
@@ -3447,10 +3560,10 @@ loop:
 	WORD $0x4ea51e25 // orr v5.16b, v17.16b, v5.16b
 	WORD $0x4ea61e46 // orr v6.16b, v18.16b, v6.16b
 	WORD $0x4ea71e67 // orr v7.16b, v19.16b, v7.16b
-	FSTPQ (F4, F5), 0(R5)
-	FSTPQ (F6, F7), 32(R5)
+	FSTPQ (F4, F5), 0(R4)
+	FSTPQ (F6, F7), 32(R4)
+	ADD $64, R3
 	ADD $64, R4
-	ADD $64, R5
 	SUBS $8, R0
 	BGT loop
 	RET
@@ -3458,877 +3571,195 @@ loop:
 // func scaledTailNEON(n int, x *lanes, dst *lanes)
 TEXT ·scaledTailNEON(SB), NOSPLIT, $0-24
 	MOVD n+0(FP), R0
-	MOVD $constants<>+3072(SB), R1
-	MOVD $constants<>+1024(SB), R2
-	MOVD $constants<>+0(SB), R3
+	MOVD $constants<>+0(SB), R1
+	MOVD $constants<>+2048(SB), R2
+	MOVD $constants<>+1024(SB), R3
 	MOVD x+8(FP), R4
-	MOVD $constants<>+4096(SB), R5
+	MOVD $constants<>+3072(SB), R5
 	MOVD dst+16(FP), R6
-	FMOVQ 544(R1), F0
-	FMOVQ 576(R1), F1
-	FMOVQ 480(R2), F2
-	FMOVQ 608(R1), F3
-	FMOVQ 768(R3), F4
+	FMOVQ 128(R1), F0
+	FMOVQ 800(R2), F1
+	FMOVQ 832(R2), F2
+	FMOVQ 480(R3), F3
+	FMOVQ 864(R2), F4
+	FMOVQ 768(R1), F5
 loop:
-	FLDPQ 0(R4), (F5, F6)
-	FLDPQ 32(R4), (F7, F8)
-	WORD $0x6ee0e4a9 // fcmgt v9.2d, v5.2d, v0.2d
-	WORD $0x6e651c09 // bsl v9.16b, v0.16b, v5.16b
-	WORD $0x6ee0e4c5 // fcmgt v5.2d, v6.2d, v0.2d
-	WORD $0x6e661c05 // bsl v5.16b, v0.16b, v6.16b
-	WORD $0x6ee0e4e6 // fcmgt v6.2d, v7.2d, v0.2d
-	WORD $0x6e671c06 // bsl v6.16b, v0.16b, v7.16b
-	WORD $0x6ee0e507 // fcmgt v7.2d, v8.2d, v0.2d
-	WORD $0x6e681c07 // bsl v7.16b, v0.16b, v8.16b
-	WORD $0x4e61d528 // fadd v8.2d, v9.2d, v1.2d
-	WORD $0x4e61d4aa // fadd v10.2d, v5.2d, v1.2d
-	WORD $0x4e61d4cb // fadd v11.2d, v6.2d, v1.2d
-	WORD $0x4e61d4ec // fadd v12.2d, v7.2d, v1.2d
-	WORD $0x4e62d52d // fadd v13.2d, v9.2d, v2.2d
-	WORD $0x4e62d4ae // fadd v14.2d, v5.2d, v2.2d
-	WORD $0x4e62d4cf // fadd v15.2d, v6.2d, v2.2d
-	WORD $0x4e62d4f0 // fadd v16.2d, v7.2d, v2.2d
-	WORD $0x6e6dfd08 // fdiv v8.2d, v8.2d, v13.2d
-	WORD $0x6e6efd4a // fdiv v10.2d, v10.2d, v14.2d
+	FLDPQ 0(R4), (F6, F7)
+	FLDPQ 32(R4), (F8, F9)
+	WORD $0x4e601cc6 // bic v6.16b, v6.16b, v0.16b
+	WORD $0x4e601ce7 // bic v7.16b, v7.16b, v0.16b
+	WORD $0x4e601d08 // bic v8.16b, v8.16b, v0.16b
+	WORD $0x4e601d29 // bic v9.16b, v9.16b, v0.16b
+	WORD $0x6ee1e4ca // fcmgt v10.2d, v6.2d, v1.2d
+	WORD $0x6e661c2a // bsl v10.16b, v1.16b, v6.16b
+	WORD $0x6ee1e4e6 // fcmgt v6.2d, v7.2d, v1.2d
+	WORD $0x6e671c26 // bsl v6.16b, v1.16b, v7.16b
+	WORD $0x6ee1e507 // fcmgt v7.2d, v8.2d, v1.2d
+	WORD $0x6e681c27 // bsl v7.16b, v1.16b, v8.16b
+	WORD $0x6ee1e528 // fcmgt v8.2d, v9.2d, v1.2d
+	WORD $0x6e691c28 // bsl v8.16b, v1.16b, v9.16b
+	WORD $0x4e62d549 // fadd v9.2d, v10.2d, v2.2d
+	WORD $0x4e62d4cb // fadd v11.2d, v6.2d, v2.2d
+	WORD $0x4e62d4ec // fadd v12.2d, v7.2d, v2.2d
+	WORD $0x4e62d50d // fadd v13.2d, v8.2d, v2.2d
+	WORD $0x4e63d54e // fadd v14.2d, v10.2d, v3.2d
+	WORD $0x4e63d4cf // fadd v15.2d, v6.2d, v3.2d
+	WORD $0x4e63d4f0 // fadd v16.2d, v7.2d, v3.2d
+	WORD $0x4e63d511 // fadd v17.2d, v8.2d, v3.2d
+	WORD $0x6e6efd29 // fdiv v9.2d, v9.2d, v14.2d
 	WORD $0x6e6ffd6b // fdiv v11.2d, v11.2d, v15.2d
 	WORD $0x6e70fd8c // fdiv v12.2d, v12.2d, v16.2d
-	FLDPQ 640(R1), (F13, F14)
-	WORD $0x4e68cc6d // fmla v13.2d, v3.2d, v8.2d
-	WORD $0x4e6acc6e // fmla v14.2d, v3.2d, v10.2d
-	FLDPQ 640(R1), (F15, F16)
-	WORD $0x4e6bcc6f // fmla v15.2d, v3.2d, v11.2d
-	WORD $0x4e6ccc70 // fmla v16.2d, v3.2d, v12.2d
-	FLDPQ 672(R1), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 672(R1), (F13, F14)
-	WORD $0x4e6bcded // fmla v13.2d, v15.2d, v11.2d
+	WORD $0x6e71fdad // fdiv v13.2d, v13.2d, v17.2d
+	FLDPQ 896(R2), (F14, F15)
+	WORD $0x4e69cc8e // fmla v14.2d, v4.2d, v9.2d
+	WORD $0x4e6bcc8f // fmla v15.2d, v4.2d, v11.2d
+	FLDPQ 896(R2), (F16, F17)
+	WORD $0x4e6ccc90 // fmla v16.2d, v4.2d, v12.2d
+	WORD $0x4e6dcc91 // fmla v17.2d, v4.2d, v13.2d
+	FLDPQ 928(R2), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 928(R2), (F14, F15)
 	WORD $0x4e6cce0e // fmla v14.2d, v16.2d, v12.2d
-	FLDPQ 704(R1), (F15, F16)
-	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
-	WORD $0x4e6ace50 // fmla v16.2d, v18.2d, v10.2d
-	FLDPQ 704(R1), (F17, F18)
-	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	WORD $0x4e6dce2f // fmla v15.2d, v17.2d, v13.2d
+	FLDPQ 960(R2), (F16, F17)
+	WORD $0x4e69ce50 // fmla v16.2d, v18.2d, v9.2d
+	WORD $0x4e6bce71 // fmla v17.2d, v19.2d, v11.2d
+	FLDPQ 960(R2), (F18, F19)
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FLDPQ 736(R1), (F13, F14)
-	WORD $0x4e68cded // fmla v13.2d, v15.2d, v8.2d
-	WORD $0x4e6ace0e // fmla v14.2d, v16.2d, v10.2d
-	FLDPQ 736(R1), (F15, F16)
+	WORD $0x4e6dcdf3 // fmla v19.2d, v15.2d, v13.2d
+	FLDPQ 992(R2), (F14, F15)
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
 	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	FLDPQ 992(R2), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
-	FLDPQ 768(R1), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 768(R1), (F13, F14)
-	WORD $0x4e6bcded // fmla v13.2d, v15.2d, v11.2d
+	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
+	FLDPQ 0(R5), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 0(R5), (F14, F15)
 	WORD $0x4e6cce0e // fmla v14.2d, v16.2d, v12.2d
-	FLDPQ 800(R1), (F15, F16)
-	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
-	WORD $0x4e6ace50 // fmla v16.2d, v18.2d, v10.2d
-	FLDPQ 800(R1), (F17, F18)
-	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	WORD $0x4e6dce2f // fmla v15.2d, v17.2d, v13.2d
+	FLDPQ 32(R5), (F16, F17)
+	WORD $0x4e69ce50 // fmla v16.2d, v18.2d, v9.2d
+	WORD $0x4e6bce71 // fmla v17.2d, v19.2d, v11.2d
+	FLDPQ 32(R5), (F18, F19)
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FLDPQ 832(R1), (F13, F14)
-	WORD $0x4e68cded // fmla v13.2d, v15.2d, v8.2d
-	WORD $0x4e6ace0e // fmla v14.2d, v16.2d, v10.2d
-	FLDPQ 832(R1), (F15, F16)
+	WORD $0x4e6dcdf3 // fmla v19.2d, v15.2d, v13.2d
+	FLDPQ 64(R5), (F14, F15)
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
 	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	FLDPQ 64(R5), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
-	FLDPQ 864(R1), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 864(R1), (F13, F14)
-	WORD $0x4e6bcded // fmla v13.2d, v15.2d, v11.2d
+	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
+	FLDPQ 96(R5), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 96(R5), (F14, F15)
 	WORD $0x4e6cce0e // fmla v14.2d, v16.2d, v12.2d
-	FLDPQ 896(R1), (F15, F16)
-	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
-	WORD $0x4e6ace50 // fmla v16.2d, v18.2d, v10.2d
-	FLDPQ 896(R1), (F17, F18)
-	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	WORD $0x4e6dce2f // fmla v15.2d, v17.2d, v13.2d
+	FLDPQ 128(R5), (F16, F17)
+	WORD $0x4e69ce50 // fmla v16.2d, v18.2d, v9.2d
+	WORD $0x4e6bce71 // fmla v17.2d, v19.2d, v11.2d
+	FLDPQ 128(R5), (F18, F19)
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FLDPQ 928(R1), (F13, F14)
-	WORD $0x4e68cded // fmla v13.2d, v15.2d, v8.2d
-	WORD $0x4e6ace0e // fmla v14.2d, v16.2d, v10.2d
-	FLDPQ 928(R1), (F15, F16)
+	WORD $0x4e6dcdf3 // fmla v19.2d, v15.2d, v13.2d
+	FLDPQ 160(R5), (F14, F15)
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
 	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	FLDPQ 160(R5), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
-	FLDPQ 960(R1), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 960(R1), (F13, F14)
-	WORD $0x4e6bcded // fmla v13.2d, v15.2d, v11.2d
+	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
+	FLDPQ 192(R5), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 192(R5), (F14, F15)
 	WORD $0x4e6cce0e // fmla v14.2d, v16.2d, v12.2d
-	FLDPQ 992(R1), (F15, F16)
-	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
-	WORD $0x4e6ace50 // fmla v16.2d, v18.2d, v10.2d
-	FLDPQ 992(R1), (F17, F18)
-	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	WORD $0x4e6dce2f // fmla v15.2d, v17.2d, v13.2d
+	FLDPQ 224(R5), (F16, F17)
+	WORD $0x4e69ce50 // fmla v16.2d, v18.2d, v9.2d
+	WORD $0x4e6bce71 // fmla v17.2d, v19.2d, v11.2d
+	FLDPQ 224(R5), (F18, F19)
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FLDPQ 0(R5), (F13, F14)
-	WORD $0x4e68cded // fmla v13.2d, v15.2d, v8.2d
-	WORD $0x4e6ace0e // fmla v14.2d, v16.2d, v10.2d
-	FLDPQ 0(R5), (F15, F16)
+	WORD $0x4e6dcdf3 // fmla v19.2d, v15.2d, v13.2d
+	FLDPQ 256(R5), (F14, F15)
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
 	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	FLDPQ 256(R5), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
-	FLDPQ 32(R5), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 32(R5), (F13, F14)
-	WORD $0x4e6bcded // fmla v13.2d, v15.2d, v11.2d
+	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
+	FLDPQ 288(R5), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 288(R5), (F14, F15)
 	WORD $0x4e6cce0e // fmla v14.2d, v16.2d, v12.2d
-	FLDPQ 64(R5), (F15, F16)
-	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
-	WORD $0x4e6ace50 // fmla v16.2d, v18.2d, v10.2d
-	FLDPQ 64(R5), (F17, F18)
-	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	WORD $0x4e6dce2f // fmla v15.2d, v17.2d, v13.2d
+	FLDPQ 320(R5), (F16, F17)
+	WORD $0x4e69ce50 // fmla v16.2d, v18.2d, v9.2d
+	WORD $0x4e6bce71 // fmla v17.2d, v19.2d, v11.2d
+	FLDPQ 320(R5), (F18, F19)
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FLDPQ 96(R5), (F13, F14)
-	WORD $0x4e68cded // fmla v13.2d, v15.2d, v8.2d
-	WORD $0x4e6ace0e // fmla v14.2d, v16.2d, v10.2d
-	FLDPQ 96(R5), (F15, F16)
+	WORD $0x4e6dcdf3 // fmla v19.2d, v15.2d, v13.2d
+	FLDPQ 352(R5), (F14, F15)
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
 	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	FLDPQ 352(R5), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
-	FLDPQ 128(R5), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 128(R5), (F13, F14)
-	WORD $0x4e6bcded // fmla v13.2d, v15.2d, v11.2d
+	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
+	FLDPQ 384(R5), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 384(R5), (F14, F15)
 	WORD $0x4e6cce0e // fmla v14.2d, v16.2d, v12.2d
-	FLDPQ 160(R5), (F15, F16)
-	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
-	WORD $0x4e6ace50 // fmla v16.2d, v18.2d, v10.2d
-	FLDPQ 160(R5), (F17, F18)
-	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	WORD $0x4e6dce2f // fmla v15.2d, v17.2d, v13.2d
+	FLDPQ 416(R5), (F16, F17)
+	WORD $0x4e69ce50 // fmla v16.2d, v18.2d, v9.2d
+	WORD $0x4e6bce71 // fmla v17.2d, v19.2d, v11.2d
+	FLDPQ 416(R5), (F18, F19)
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FLDPQ 192(R5), (F13, F14)
-	WORD $0x4e68cded // fmla v13.2d, v15.2d, v8.2d
-	WORD $0x4e6ace0e // fmla v14.2d, v16.2d, v10.2d
-	FLDPQ 192(R5), (F15, F16)
+	WORD $0x4e6dcdf3 // fmla v19.2d, v15.2d, v13.2d
+	FLDPQ 448(R5), (F14, F15)
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
 	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	FLDPQ 448(R5), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
-	FLDPQ 224(R5), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 224(R5), (F13, F14)
-	WORD $0x4e6bcded // fmla v13.2d, v15.2d, v11.2d
+	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
+	FLDPQ 480(R5), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 480(R5), (F14, F15)
 	WORD $0x4e6cce0e // fmla v14.2d, v16.2d, v12.2d
-	FLDPQ 256(R5), (F15, F16)
-	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
-	WORD $0x4e6ace50 // fmla v16.2d, v18.2d, v10.2d
-	FLDPQ 256(R5), (F17, F18)
-	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	WORD $0x4e6dce2f // fmla v15.2d, v17.2d, v13.2d
+	FLDPQ 512(R5), (F16, F17)
+	WORD $0x4e69ce50 // fmla v16.2d, v18.2d, v9.2d
+	WORD $0x4e6bce71 // fmla v17.2d, v19.2d, v11.2d
+	FLDPQ 512(R5), (F18, F19)
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FLDPQ 288(R5), (F13, F14)
-	WORD $0x4e68cded // fmla v13.2d, v15.2d, v8.2d
-	WORD $0x4e6ace0e // fmla v14.2d, v16.2d, v10.2d
-	FLDPQ 288(R5), (F15, F16)
+	WORD $0x4e6dcdf3 // fmla v19.2d, v15.2d, v13.2d
+	FLDPQ 544(R5), (F14, F15)
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
 	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	FLDPQ 544(R5), (F16, F17)
 	WORD $0x4e6cce50 // fmla v16.2d, v18.2d, v12.2d
-	FLDPQ 320(R5), (F17, F18)
-	WORD $0x4e68cdb1 // fmla v17.2d, v13.2d, v8.2d
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FLDPQ 320(R5), (F8, F10)
-	WORD $0x4e6bcde8 // fmla v8.2d, v15.2d, v11.2d
-	WORD $0x4e6cce0a // fmla v10.2d, v16.2d, v12.2d
-	WORD $0x4e64d529 // fadd v9.2d, v9.2d, v4.2d
-	WORD $0x4e64d4a5 // fadd v5.2d, v5.2d, v4.2d
-	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
-	WORD $0x4e64d4e7 // fadd v7.2d, v7.2d, v4.2d
-	WORD $0x6e69fe29 // fdiv v9.2d, v17.2d, v9.2d
-	WORD $0x6e65fe45 // fdiv v5.2d, v18.2d, v5.2d
-	WORD $0x6e66fd06 // fdiv v6.2d, v8.2d, v6.2d
-	WORD $0x6e67fd47 // fdiv v7.2d, v10.2d, v7.2d
-	FSTPQ (F9, F5), 0(R6)
-	FSTPQ (F6, F7), 32(R6)
+	WORD $0x4e6dce71 // fmla v17.2d, v19.2d, v13.2d
+	FLDPQ 576(R5), (F18, F19)
+	WORD $0x4e69cdd2 // fmla v18.2d, v14.2d, v9.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	FLDPQ 576(R5), (F9, F11)
+	WORD $0x4e6cce09 // fmla v9.2d, v16.2d, v12.2d
+	WORD $0x4e6dce2b // fmla v11.2d, v17.2d, v13.2d
+	WORD $0x4e65d54a // fadd v10.2d, v10.2d, v5.2d
+	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
+	WORD $0x4e65d4e7 // fadd v7.2d, v7.2d, v5.2d
+	WORD $0x4e65d508 // fadd v8.2d, v8.2d, v5.2d
+	WORD $0x6e6afe4a // fdiv v10.2d, v18.2d, v10.2d
+	WORD $0x6e66fe66 // fdiv v6.2d, v19.2d, v6.2d
+	WORD $0x6e67fd27 // fdiv v7.2d, v9.2d, v7.2d
+	WORD $0x6e68fd68 // fdiv v8.2d, v11.2d, v8.2d
+	FSTPQ (F10, F6), 0(R6)
+	FSTPQ (F7, F8), 32(R6)
 	ADD $64, R4
 	ADD $64, R6
-	SUBS $8, R0
-	BGT loop
-	RET
-
-// func normalTailNEON(n int, x *lanes, dst *lanes)
-TEXT ·normalTailNEON(SB), NOSPLIT, $0-24
-	MOVD n+0(FP), R0
-	MOVD $constants<>+0(SB), R1
-	MOVD $constants<>+4096(SB), R2
-	MOVD $constants<>+3072(SB), R3
-	MOVD $constants<>+1024(SB), R4
-	MOVD $constants<>+2048(SB), R5
-	MOVD x+8(FP), R6
-	MOVD dst+16(FP), R7
-	FMOVQ 128(R1), F0
-	FMOVQ 352(R2), F1
-	FMOVQ 576(R3), F2
-	FMOVQ 480(R4), F3
-	FMOVQ 608(R3), F4
-	FMOVQ 768(R1), F5
-	FMOVQ 416(R5), F6
-	FMOVQ 256(R1), F7
-	FMOVQ 320(R1), F8
-	FMOVQ 352(R1), F9
-	FMOVQ 384(R1), F10
-	FMOVQ 416(R1), F11
-loop:
-	FLDPQ 0(R6), (F12, F13)
-	FLDPQ 32(R6), (F14, F15)
-	WORD $0x4e601d8c // bic v12.16b, v12.16b, v0.16b
-	WORD $0x4e601dad // bic v13.16b, v13.16b, v0.16b
-	WORD $0x4e601dce // bic v14.16b, v14.16b, v0.16b
-	WORD $0x4e601def // bic v15.16b, v15.16b, v0.16b
-	WORD $0x6ee1e590 // fcmgt v16.2d, v12.2d, v1.2d
-	WORD $0x6e6c1c30 // bsl v16.16b, v1.16b, v12.16b
-	WORD $0x6ee1e5ac // fcmgt v12.2d, v13.2d, v1.2d
-	WORD $0x6e6d1c2c // bsl v12.16b, v1.16b, v13.16b
-	WORD $0x6ee1e5cd // fcmgt v13.2d, v14.2d, v1.2d
-	WORD $0x6e6e1c2d // bsl v13.16b, v1.16b, v14.16b
-	WORD $0x6ee1e5ee // fcmgt v14.2d, v15.2d, v1.2d
-	WORD $0x6e6f1c2e // bsl v14.16b, v1.16b, v15.16b
-	WORD $0x4e62d60f // fadd v15.2d, v16.2d, v2.2d
-	WORD $0x4e62d591 // fadd v17.2d, v12.2d, v2.2d
-	WORD $0x4e62d5b2 // fadd v18.2d, v13.2d, v2.2d
-	WORD $0x4e62d5d3 // fadd v19.2d, v14.2d, v2.2d
-	WORD $0x4e63d614 // fadd v20.2d, v16.2d, v3.2d
-	WORD $0x4e63d595 // fadd v21.2d, v12.2d, v3.2d
-	WORD $0x4e63d5b6 // fadd v22.2d, v13.2d, v3.2d
-	WORD $0x4e63d5d7 // fadd v23.2d, v14.2d, v3.2d
-	WORD $0x6e74fdef // fdiv v15.2d, v15.2d, v20.2d
-	WORD $0x6e75fe31 // fdiv v17.2d, v17.2d, v21.2d
-	WORD $0x6e76fe52 // fdiv v18.2d, v18.2d, v22.2d
-	WORD $0x6e77fe73 // fdiv v19.2d, v19.2d, v23.2d
-	FLDPQ 640(R3), (F20, F21)
-	WORD $0x4e6fcc94 // fmla v20.2d, v4.2d, v15.2d
-	WORD $0x4e71cc95 // fmla v21.2d, v4.2d, v17.2d
-	FLDPQ 640(R3), (F22, F23)
-	WORD $0x4e72cc96 // fmla v22.2d, v4.2d, v18.2d
-	WORD $0x4e73cc97 // fmla v23.2d, v4.2d, v19.2d
-	FLDPQ 672(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 672(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 704(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 704(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 736(R3), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 736(R3), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 768(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 768(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 800(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 800(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 832(R3), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 832(R3), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 864(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 864(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 896(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 896(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 928(R3), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 928(R3), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 960(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 960(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 992(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 992(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 0(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 0(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 32(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 32(R2), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 64(R2), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 64(R2), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 96(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 96(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 128(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 128(R2), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 160(R2), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 160(R2), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 192(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 192(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 224(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 224(R2), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 256(R2), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 256(R2), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 288(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 288(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 320(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 320(R2), (F15, F17)
-	WORD $0x4e72cecf // fmla v15.2d, v22.2d, v18.2d
-	WORD $0x4e73cef1 // fmla v17.2d, v23.2d, v19.2d
-	WORD $0x4e65d612 // fadd v18.2d, v16.2d, v5.2d
-	WORD $0x4e65d593 // fadd v19.2d, v12.2d, v5.2d
-	WORD $0x4e65d5b4 // fadd v20.2d, v13.2d, v5.2d
-	WORD $0x4e65d5d5 // fadd v21.2d, v14.2d, v5.2d
-	WORD $0x6e72ff12 // fdiv v18.2d, v24.2d, v18.2d
-	WORD $0x6e73ff33 // fdiv v19.2d, v25.2d, v19.2d
-	WORD $0x6e74fdef // fdiv v15.2d, v15.2d, v20.2d
-	WORD $0x6e75fe31 // fdiv v17.2d, v17.2d, v21.2d
-	WORD $0x6e66de14 // fmul v20.2d, v16.2d, v6.2d
-	WORD $0x6e66dd95 // fmul v21.2d, v12.2d, v6.2d
-	WORD $0x6e66ddb6 // fmul v22.2d, v13.2d, v6.2d
-	WORD $0x6e66ddd7 // fmul v23.2d, v14.2d, v6.2d
-	WORD $0x6e70de98 // fmul v24.2d, v20.2d, v16.2d
-	WORD $0x6e6cdeb9 // fmul v25.2d, v21.2d, v12.2d
-	WORD $0x6e6ddeda // fmul v26.2d, v22.2d, v13.2d
-	WORD $0x6e6edefb // fmul v27.2d, v23.2d, v14.2d
-	WORD $0x6e201f1c // eor v28.16b, v24.16b, v0.16b
-	WORD $0x6e201f3d // eor v29.16b, v25.16b, v0.16b
-	WORD $0x6e201f5e // eor v30.16b, v26.16b, v0.16b
-	WORD $0x6e201f7f // eor v31.16b, v27.16b, v0.16b
-	WORD $0x4e70ce9c // fmla v28.2d, v20.2d, v16.2d
-	WORD $0x4e6ccebd // fmla v29.2d, v21.2d, v12.2d
-	WORD $0x4e6dcede // fmla v30.2d, v22.2d, v13.2d
-	WORD $0x4e6eceff // fmla v31.2d, v23.2d, v14.2d
-	WORD $0x4e7cce52 // fmla v18.2d, v18.2d, v28.2d
-	WORD $0x4e7dce73 // fmla v19.2d, v19.2d, v29.2d
-	WORD $0x4e7ecdef // fmla v15.2d, v15.2d, v30.2d
-	WORD $0x4e7fce31 // fmla v17.2d, v17.2d, v31.2d
-	FLDPQ 288(R1), (F12, F13)
-	WORD $0x4e67cf0c // fmla v12.2d, v24.2d, v7.2d
-	WORD $0x4e67cf2d // fmla v13.2d, v25.2d, v7.2d
-	FLDPQ 288(R1), (F14, F16)
-	WORD $0x4e67cf4e // fmla v14.2d, v26.2d, v7.2d
-	WORD $0x4e67cf70 // fmla v16.2d, v27.2d, v7.2d
-	WORD $0x4e68d594 // fadd v20.2d, v12.2d, v8.2d
-	WORD $0x4e68d5b5 // fadd v21.2d, v13.2d, v8.2d
-	WORD $0x4e68d5d6 // fadd v22.2d, v14.2d, v8.2d
-	WORD $0x4e68d617 // fadd v23.2d, v16.2d, v8.2d
-	WORD $0x4e69ce98 // fmla v24.2d, v20.2d, v9.2d
-	WORD $0x4e69ceb9 // fmla v25.2d, v21.2d, v9.2d
-	WORD $0x4e69ceda // fmla v26.2d, v22.2d, v9.2d
-	WORD $0x4e69cefb // fmla v27.2d, v23.2d, v9.2d
-	WORD $0x4e6ace98 // fmla v24.2d, v20.2d, v10.2d
-	WORD $0x4e6aceb9 // fmla v25.2d, v21.2d, v10.2d
-	WORD $0x4e6aceda // fmla v26.2d, v22.2d, v10.2d
-	WORD $0x4e6acefb // fmla v27.2d, v23.2d, v10.2d
-	FLDPQ 448(R1), (F20, F21)
-	WORD $0x4e78cd74 // fmla v20.2d, v11.2d, v24.2d
-	WORD $0x4e79cd75 // fmla v21.2d, v11.2d, v25.2d
-	FLDPQ 448(R1), (F22, F23)
-	WORD $0x4e7acd76 // fmla v22.2d, v11.2d, v26.2d
-	WORD $0x4e7bcd77 // fmla v23.2d, v11.2d, v27.2d
-	FLDPQ 480(R1), (F28, F29)
-	WORD $0x4e78ce9c // fmla v28.2d, v20.2d, v24.2d
-	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
-	FLDPQ 480(R1), (F20, F21)
-	WORD $0x4e7aced4 // fmla v20.2d, v22.2d, v26.2d
-	WORD $0x4e7bcef5 // fmla v21.2d, v23.2d, v27.2d
-	FLDPQ 512(R1), (F22, F23)
-	WORD $0x4e78cf96 // fmla v22.2d, v28.2d, v24.2d
-	WORD $0x4e79cfb7 // fmla v23.2d, v29.2d, v25.2d
-	FLDPQ 512(R1), (F28, F29)
-	WORD $0x4e7ace9c // fmla v28.2d, v20.2d, v26.2d
-	WORD $0x4e7bcebd // fmla v29.2d, v21.2d, v27.2d
-	FLDPQ 544(R1), (F20, F21)
-	WORD $0x4e78ced4 // fmla v20.2d, v22.2d, v24.2d
-	WORD $0x4e79cef5 // fmla v21.2d, v23.2d, v25.2d
-	FLDPQ 544(R1), (F22, F23)
-	WORD $0x4e7acf96 // fmla v22.2d, v28.2d, v26.2d
-	WORD $0x4e7bcfb7 // fmla v23.2d, v29.2d, v27.2d
-	FLDPQ 576(R1), (F28, F29)
-	WORD $0x4e78ce9c // fmla v28.2d, v20.2d, v24.2d
-	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
-	FLDPQ 576(R1), (F20, F21)
-	WORD $0x4e7aced4 // fmla v20.2d, v22.2d, v26.2d
-	WORD $0x4e7bcef5 // fmla v21.2d, v23.2d, v27.2d
-	FLDPQ 608(R1), (F22, F23)
-	WORD $0x4e78cf96 // fmla v22.2d, v28.2d, v24.2d
-	WORD $0x4e79cfb7 // fmla v23.2d, v29.2d, v25.2d
-	FLDPQ 608(R1), (F28, F29)
-	WORD $0x4e7ace9c // fmla v28.2d, v20.2d, v26.2d
-	WORD $0x4e7bcebd // fmla v29.2d, v21.2d, v27.2d
-	FLDPQ 640(R1), (F20, F21)
-	WORD $0x4e78ced4 // fmla v20.2d, v22.2d, v24.2d
-	WORD $0x4e79cef5 // fmla v21.2d, v23.2d, v25.2d
-	FLDPQ 640(R1), (F22, F23)
-	WORD $0x4e7acf96 // fmla v22.2d, v28.2d, v26.2d
-	WORD $0x4e7bcfb7 // fmla v23.2d, v29.2d, v27.2d
-	FLDPQ 672(R1), (F28, F29)
-	WORD $0x4e78ce9c // fmla v28.2d, v20.2d, v24.2d
-	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
-	FLDPQ 672(R1), (F20, F21)
-	WORD $0x4e7aced4 // fmla v20.2d, v22.2d, v26.2d
-	WORD $0x4e7bcef5 // fmla v21.2d, v23.2d, v27.2d
-	FLDPQ 704(R1), (F22, F23)
-	WORD $0x4e78cf96 // fmla v22.2d, v28.2d, v24.2d
-	WORD $0x4e79cfb7 // fmla v23.2d, v29.2d, v25.2d
-	FLDPQ 704(R1), (F28, F29)
-	WORD $0x4e7ace9c // fmla v28.2d, v20.2d, v26.2d
-	WORD $0x4e7bcebd // fmla v29.2d, v21.2d, v27.2d
-	FLDPQ 736(R1), (F20, F21)
-	WORD $0x4e78ced4 // fmla v20.2d, v22.2d, v24.2d
-	WORD $0x4e79cef5 // fmla v21.2d, v23.2d, v25.2d
-	FLDPQ 736(R1), (F22, F23)
-	WORD $0x4e7acf96 // fmla v22.2d, v28.2d, v26.2d
-	WORD $0x4e7bcfb7 // fmla v23.2d, v29.2d, v27.2d
-	WORD $0x6e78de94 // fmul v20.2d, v20.2d, v24.2d
-	WORD $0x6e79deb5 // fmul v21.2d, v21.2d, v25.2d
-	WORD $0x6e7aded6 // fmul v22.2d, v22.2d, v26.2d
-	WORD $0x6e7bdef7 // fmul v23.2d, v23.2d, v27.2d
-	WORD $0x4e78ce98 // fmla v24.2d, v20.2d, v24.2d
-	WORD $0x4e79ceb9 // fmla v25.2d, v21.2d, v25.2d
-	WORD $0x4e7aceda // fmla v26.2d, v22.2d, v26.2d
-	WORD $0x4e7bcefb // fmla v27.2d, v23.2d, v27.2d
-	WORD $0x4e72cf12 // fmla v18.2d, v24.2d, v18.2d
-	WORD $0x4e73cf33 // fmla v19.2d, v25.2d, v19.2d
-	WORD $0x4e6fcf4f // fmla v15.2d, v26.2d, v15.2d
-	WORD $0x4e71cf71 // fmla v17.2d, v27.2d, v17.2d
-	WORD $0x6f7f0594 // ushr v20.2d, v12.2d, #1
-	WORD $0x6f7f05b5 // ushr v21.2d, v13.2d, #1
-	WORD $0x6f7f05d6 // ushr v22.2d, v14.2d, #1
-	WORD $0x6f7f0617 // ushr v23.2d, v16.2d, #1
-	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
-	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
-	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
-	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
-	WORD $0x6e74de52 // fmul v18.2d, v18.2d, v20.2d
-	WORD $0x6e75de73 // fmul v19.2d, v19.2d, v21.2d
-	WORD $0x6e76ddef // fmul v15.2d, v15.2d, v22.2d
-	WORD $0x6e77de31 // fmul v17.2d, v17.2d, v23.2d
-	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
-	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
-	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
-	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
-	WORD $0x6ef4858c // sub v12.2d, v12.2d, v20.2d
-	WORD $0x6ef585ad // sub v13.2d, v13.2d, v21.2d
-	WORD $0x6ef685ce // sub v14.2d, v14.2d, v22.2d
-	WORD $0x6ef78610 // sub v16.2d, v16.2d, v23.2d
-	WORD $0x6e6cde4c // fmul v12.2d, v18.2d, v12.2d
-	WORD $0x6e6dde6d // fmul v13.2d, v19.2d, v13.2d
-	WORD $0x6e6eddee // fmul v14.2d, v15.2d, v14.2d
-	WORD $0x6e70de2f // fmul v15.2d, v17.2d, v16.2d
-	FSTPQ (F12, F13), 0(R7)
-	FSTPQ (F14, F15), 32(R7)
-	ADD $64, R6
-	ADD $64, R7
-	SUBS $8, R0
-	BGT loop
-	RET
-
-// func normalCDFNEON(n int, x *lanes, dst *lanes)
-TEXT ·normalCDFNEON(SB), NOSPLIT, $0-24
-	MOVD n+0(FP), R0
-	MOVD $constants<>+0(SB), R1
-	MOVD $constants<>+4096(SB), R2
-	MOVD $constants<>+3072(SB), R3
-	MOVD $constants<>+1024(SB), R4
-	MOVD $constants<>+2048(SB), R5
-	MOVD x+8(FP), R6
-	MOVD dst+16(FP), R7
-	FMOVQ 128(R1), F0
-	FMOVQ 768(R1), F1
-	FMOVQ 352(R2), F2
-	FMOVQ 576(R3), F3
-	FMOVQ 480(R4), F4
-	FMOVQ 608(R3), F5
-	FMOVQ 416(R5), F6
-	FMOVQ 256(R1), F7
-loop:
-	FLDPQ 0(R6), (F8, F9)
-	FLDPQ 32(R6), (F10, F11)
-	WORD $0x4e601d0c // bic v12.16b, v8.16b, v0.16b
-	WORD $0x4e601d2d // bic v13.16b, v9.16b, v0.16b
-	WORD $0x4e601d4e // bic v14.16b, v10.16b, v0.16b
-	WORD $0x4e601d6f // bic v15.16b, v11.16b, v0.16b
-	WORD $0x6ee2e590 // fcmgt v16.2d, v12.2d, v2.2d
-	WORD $0x6e6c1c50 // bsl v16.16b, v2.16b, v12.16b
-	WORD $0x6ee2e5ac // fcmgt v12.2d, v13.2d, v2.2d
-	WORD $0x6e6d1c4c // bsl v12.16b, v2.16b, v13.16b
-	WORD $0x6ee2e5cd // fcmgt v13.2d, v14.2d, v2.2d
-	WORD $0x6e6e1c4d // bsl v13.16b, v2.16b, v14.16b
-	WORD $0x6ee2e5ee // fcmgt v14.2d, v15.2d, v2.2d
-	WORD $0x6e6f1c4e // bsl v14.16b, v2.16b, v15.16b
-	WORD $0x4e63d60f // fadd v15.2d, v16.2d, v3.2d
-	WORD $0x4e63d591 // fadd v17.2d, v12.2d, v3.2d
-	WORD $0x4e63d5b2 // fadd v18.2d, v13.2d, v3.2d
-	WORD $0x4e63d5d3 // fadd v19.2d, v14.2d, v3.2d
-	WORD $0x4e64d614 // fadd v20.2d, v16.2d, v4.2d
-	WORD $0x4e64d595 // fadd v21.2d, v12.2d, v4.2d
-	WORD $0x4e64d5b6 // fadd v22.2d, v13.2d, v4.2d
-	WORD $0x4e64d5d7 // fadd v23.2d, v14.2d, v4.2d
-	WORD $0x6e74fdef // fdiv v15.2d, v15.2d, v20.2d
-	WORD $0x6e75fe31 // fdiv v17.2d, v17.2d, v21.2d
-	WORD $0x6e76fe52 // fdiv v18.2d, v18.2d, v22.2d
-	WORD $0x6e77fe73 // fdiv v19.2d, v19.2d, v23.2d
-	FLDPQ 640(R3), (F20, F21)
-	WORD $0x4e6fccb4 // fmla v20.2d, v5.2d, v15.2d
-	WORD $0x4e71ccb5 // fmla v21.2d, v5.2d, v17.2d
-	FLDPQ 640(R3), (F22, F23)
-	WORD $0x4e72ccb6 // fmla v22.2d, v5.2d, v18.2d
-	WORD $0x4e73ccb7 // fmla v23.2d, v5.2d, v19.2d
-	FLDPQ 672(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 672(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 704(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 704(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 736(R3), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 736(R3), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 768(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 768(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 800(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 800(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 832(R3), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 832(R3), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 864(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 864(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 896(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 896(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 928(R3), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 928(R3), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 960(R3), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 960(R3), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 992(R3), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 992(R3), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 0(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 0(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 32(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 32(R2), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 64(R2), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 64(R2), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 96(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 96(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 128(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 128(R2), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 160(R2), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 160(R2), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 192(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 192(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 224(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 224(R2), (F20, F21)
-	WORD $0x4e72ced4 // fmla v20.2d, v22.2d, v18.2d
-	WORD $0x4e73cef5 // fmla v21.2d, v23.2d, v19.2d
-	FLDPQ 256(R2), (F22, F23)
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	WORD $0x4e71cf37 // fmla v23.2d, v25.2d, v17.2d
-	FLDPQ 256(R2), (F24, F25)
-	WORD $0x4e72ce98 // fmla v24.2d, v20.2d, v18.2d
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FLDPQ 288(R2), (F20, F21)
-	WORD $0x4e6fced4 // fmla v20.2d, v22.2d, v15.2d
-	WORD $0x4e71cef5 // fmla v21.2d, v23.2d, v17.2d
-	FLDPQ 288(R2), (F22, F23)
-	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 320(R2), (F24, F25)
-	WORD $0x4e6fce98 // fmla v24.2d, v20.2d, v15.2d
-	WORD $0x4e71ceb9 // fmla v25.2d, v21.2d, v17.2d
-	FLDPQ 320(R2), (F15, F17)
-	WORD $0x4e72cecf // fmla v15.2d, v22.2d, v18.2d
-	WORD $0x4e73cef1 // fmla v17.2d, v23.2d, v19.2d
-	WORD $0x4e61d612 // fadd v18.2d, v16.2d, v1.2d
-	WORD $0x4e61d593 // fadd v19.2d, v12.2d, v1.2d
-	WORD $0x4e61d5b4 // fadd v20.2d, v13.2d, v1.2d
-	WORD $0x4e61d5d5 // fadd v21.2d, v14.2d, v1.2d
-	WORD $0x6e72ff12 // fdiv v18.2d, v24.2d, v18.2d
-	WORD $0x6e73ff33 // fdiv v19.2d, v25.2d, v19.2d
-	WORD $0x6e74fdef // fdiv v15.2d, v15.2d, v20.2d
-	WORD $0x6e75fe31 // fdiv v17.2d, v17.2d, v21.2d
-	WORD $0x6e66de14 // fmul v20.2d, v16.2d, v6.2d
-	WORD $0x6e66dd95 // fmul v21.2d, v12.2d, v6.2d
-	WORD $0x6e66ddb6 // fmul v22.2d, v13.2d, v6.2d
-	WORD $0x6e66ddd7 // fmul v23.2d, v14.2d, v6.2d
-	WORD $0x6e70de98 // fmul v24.2d, v20.2d, v16.2d
-	WORD $0x6e6cdeb9 // fmul v25.2d, v21.2d, v12.2d
-	WORD $0x6e6ddeda // fmul v26.2d, v22.2d, v13.2d
-	WORD $0x6e6edefb // fmul v27.2d, v23.2d, v14.2d
-	WORD $0x6e201f1c // eor v28.16b, v24.16b, v0.16b
-	WORD $0x6e201f3d // eor v29.16b, v25.16b, v0.16b
-	WORD $0x6e201f5e // eor v30.16b, v26.16b, v0.16b
-	WORD $0x6e201f7f // eor v31.16b, v27.16b, v0.16b
-	WORD $0x4e70ce9c // fmla v28.2d, v20.2d, v16.2d
-	WORD $0x4e6ccebd // fmla v29.2d, v21.2d, v12.2d
-	WORD $0x4e6dcede // fmla v30.2d, v22.2d, v13.2d
-	WORD $0x4e6eceff // fmla v31.2d, v23.2d, v14.2d
-	WORD $0x4e7cce52 // fmla v18.2d, v18.2d, v28.2d
-	WORD $0x4e7dce73 // fmla v19.2d, v19.2d, v29.2d
-	WORD $0x4e7ecdef // fmla v15.2d, v15.2d, v30.2d
-	WORD $0x4e7fce31 // fmla v17.2d, v17.2d, v31.2d
-	FLDPQ 288(R1), (F12, F13)
-	WORD $0x4e67cf0c // fmla v12.2d, v24.2d, v7.2d
-	WORD $0x4e67cf2d // fmla v13.2d, v25.2d, v7.2d
-	FLDPQ 288(R1), (F14, F16)
-	WORD $0x4e67cf4e // fmla v14.2d, v26.2d, v7.2d
-	WORD $0x4e67cf70 // fmla v16.2d, v27.2d, v7.2d
-	FMOVQ 320(R1), F20
-	WORD $0x4e74d595 // fadd v21.2d, v12.2d, v20.2d
-	WORD $0x4e74d5b6 // fadd v22.2d, v13.2d, v20.2d
-	WORD $0x4e74d5d7 // fadd v23.2d, v14.2d, v20.2d
-	WORD $0x4e74d614 // fadd v20.2d, v16.2d, v20.2d
-	FMOVQ 352(R1), F28
-	WORD $0x4e7cceb8 // fmla v24.2d, v21.2d, v28.2d
-	WORD $0x4e7cced9 // fmla v25.2d, v22.2d, v28.2d
-	WORD $0x4e7ccefa // fmla v26.2d, v23.2d, v28.2d
-	WORD $0x4e7cce9b // fmla v27.2d, v20.2d, v28.2d
-	FMOVQ 384(R1), F28
-	WORD $0x4e7cceb8 // fmla v24.2d, v21.2d, v28.2d
-	WORD $0x4e7cced9 // fmla v25.2d, v22.2d, v28.2d
-	WORD $0x4e7ccefa // fmla v26.2d, v23.2d, v28.2d
-	WORD $0x4e7cce9b // fmla v27.2d, v20.2d, v28.2d
-	FMOVQ 416(R1), F20
-	FLDPQ 448(R1), (F21, F22)
-	WORD $0x4e78ce95 // fmla v21.2d, v20.2d, v24.2d
-	WORD $0x4e79ce96 // fmla v22.2d, v20.2d, v25.2d
-	FLDPQ 448(R1), (F23, F28)
-	WORD $0x4e7ace97 // fmla v23.2d, v20.2d, v26.2d
-	WORD $0x4e7bce9c // fmla v28.2d, v20.2d, v27.2d
-	FLDPQ 480(R1), (F20, F29)
-	WORD $0x4e78ceb4 // fmla v20.2d, v21.2d, v24.2d
-	WORD $0x4e79cedd // fmla v29.2d, v22.2d, v25.2d
-	FLDPQ 480(R1), (F21, F22)
-	WORD $0x4e7acef5 // fmla v21.2d, v23.2d, v26.2d
-	WORD $0x4e7bcf96 // fmla v22.2d, v28.2d, v27.2d
-	FLDPQ 512(R1), (F23, F28)
-	WORD $0x4e78ce97 // fmla v23.2d, v20.2d, v24.2d
-	WORD $0x4e79cfbc // fmla v28.2d, v29.2d, v25.2d
-	FLDPQ 512(R1), (F20, F29)
-	WORD $0x4e7aceb4 // fmla v20.2d, v21.2d, v26.2d
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	FLDPQ 544(R1), (F21, F22)
-	WORD $0x4e78cef5 // fmla v21.2d, v23.2d, v24.2d
-	WORD $0x4e79cf96 // fmla v22.2d, v28.2d, v25.2d
-	FLDPQ 544(R1), (F23, F28)
-	WORD $0x4e7ace97 // fmla v23.2d, v20.2d, v26.2d
-	WORD $0x4e7bcfbc // fmla v28.2d, v29.2d, v27.2d
-	FLDPQ 576(R1), (F20, F29)
-	WORD $0x4e78ceb4 // fmla v20.2d, v21.2d, v24.2d
-	WORD $0x4e79cedd // fmla v29.2d, v22.2d, v25.2d
-	FLDPQ 576(R1), (F21, F22)
-	WORD $0x4e7acef5 // fmla v21.2d, v23.2d, v26.2d
-	WORD $0x4e7bcf96 // fmla v22.2d, v28.2d, v27.2d
-	FLDPQ 608(R1), (F23, F28)
-	WORD $0x4e78ce97 // fmla v23.2d, v20.2d, v24.2d
-	WORD $0x4e79cfbc // fmla v28.2d, v29.2d, v25.2d
-	FLDPQ 608(R1), (F20, F29)
-	WORD $0x4e7aceb4 // fmla v20.2d, v21.2d, v26.2d
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	FLDPQ 640(R1), (F21, F22)
-	WORD $0x4e78cef5 // fmla v21.2d, v23.2d, v24.2d
-	WORD $0x4e79cf96 // fmla v22.2d, v28.2d, v25.2d
-	FLDPQ 640(R1), (F23, F28)
-	WORD $0x4e7ace97 // fmla v23.2d, v20.2d, v26.2d
-	WORD $0x4e7bcfbc // fmla v28.2d, v29.2d, v27.2d
-	FLDPQ 672(R1), (F20, F29)
-	WORD $0x4e78ceb4 // fmla v20.2d, v21.2d, v24.2d
-	WORD $0x4e79cedd // fmla v29.2d, v22.2d, v25.2d
-	FLDPQ 672(R1), (F21, F22)
-	WORD $0x4e7acef5 // fmla v21.2d, v23.2d, v26.2d
-	WORD $0x4e7bcf96 // fmla v22.2d, v28.2d, v27.2d
-	FLDPQ 704(R1), (F23, F28)
-	WORD $0x4e78ce97 // fmla v23.2d, v20.2d, v24.2d
-	WORD $0x4e79cfbc // fmla v28.2d, v29.2d, v25.2d
-	FLDPQ 704(R1), (F20, F29)
-	WORD $0x4e7aceb4 // fmla v20.2d, v21.2d, v26.2d
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	FLDPQ 736(R1), (F21, F22)
-	WORD $0x4e78cef5 // fmla v21.2d, v23.2d, v24.2d
-	WORD $0x4e79cf96 // fmla v22.2d, v28.2d, v25.2d
-	FLDPQ 736(R1), (F23, F28)
-	WORD $0x4e7ace97 // fmla v23.2d, v20.2d, v26.2d
-	WORD $0x4e7bcfbc // fmla v28.2d, v29.2d, v27.2d
-	WORD $0x6e78deb4 // fmul v20.2d, v21.2d, v24.2d
-	WORD $0x6e79ded5 // fmul v21.2d, v22.2d, v25.2d
-	WORD $0x6e7adef6 // fmul v22.2d, v23.2d, v26.2d
-	WORD $0x6e7bdf97 // fmul v23.2d, v28.2d, v27.2d
-	WORD $0x4e78ce98 // fmla v24.2d, v20.2d, v24.2d
-	WORD $0x4e79ceb9 // fmla v25.2d, v21.2d, v25.2d
-	WORD $0x4e7aceda // fmla v26.2d, v22.2d, v26.2d
-	WORD $0x4e7bcefb // fmla v27.2d, v23.2d, v27.2d
-	WORD $0x4e72cf12 // fmla v18.2d, v24.2d, v18.2d
-	WORD $0x4e73cf33 // fmla v19.2d, v25.2d, v19.2d
-	WORD $0x4e6fcf4f // fmla v15.2d, v26.2d, v15.2d
-	WORD $0x4e71cf71 // fmla v17.2d, v27.2d, v17.2d
-	WORD $0x6f7f0594 // ushr v20.2d, v12.2d, #1
-	WORD $0x6f7f05b5 // ushr v21.2d, v13.2d, #1
-	WORD $0x6f7f05d6 // ushr v22.2d, v14.2d, #1
-	WORD $0x6f7f0617 // ushr v23.2d, v16.2d, #1
-	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
-	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
-	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
-	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
-	WORD $0x6e74de52 // fmul v18.2d, v18.2d, v20.2d
-	WORD $0x6e75de73 // fmul v19.2d, v19.2d, v21.2d
-	WORD $0x6e76ddef // fmul v15.2d, v15.2d, v22.2d
-	WORD $0x6e77de31 // fmul v17.2d, v17.2d, v23.2d
-	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
-	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
-	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
-	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
-	WORD $0x6ef4858c // sub v12.2d, v12.2d, v20.2d
-	WORD $0x6ef585ad // sub v13.2d, v13.2d, v21.2d
-	WORD $0x6ef685ce // sub v14.2d, v14.2d, v22.2d
-	WORD $0x6ef78610 // sub v16.2d, v16.2d, v23.2d
-	WORD $0x6e6cde4c // fmul v12.2d, v18.2d, v12.2d
-	WORD $0x6e6dde6d // fmul v13.2d, v19.2d, v13.2d
-	WORD $0x6e6eddee // fmul v14.2d, v15.2d, v14.2d
-	WORD $0x6e70de2f // fmul v15.2d, v17.2d, v16.2d
-	FMOVQ 160(R1), F16
-	WORD $0x6ee8e608 // fcmgt v8.2d, v16.2d, v8.2d
-	WORD $0x6ee9e609 // fcmgt v9.2d, v16.2d, v9.2d
-	WORD $0x6eeae60a // fcmgt v10.2d, v16.2d, v10.2d
-	WORD $0x6eebe60b // fcmgt v11.2d, v16.2d, v11.2d
-	WORD $0x4eecd430 // fsub v16.2d, v1.2d, v12.2d
-	WORD $0x4eedd431 // fsub v17.2d, v1.2d, v13.2d
-	WORD $0x4eeed432 // fsub v18.2d, v1.2d, v14.2d
-	WORD $0x4eefd433 // fsub v19.2d, v1.2d, v15.2d
-	WORD $0x6ea81d90 // bit v16.16b, v12.16b, v8.16b
-	WORD $0x6ea91db1 // bit v17.16b, v13.16b, v9.16b
-	WORD $0x6eaa1dd2 // bit v18.16b, v14.16b, v10.16b
-	WORD $0x6eab1df3 // bit v19.16b, v15.16b, v11.16b
-	FSTPQ (F16, F17), 0(R7)
-	FSTPQ (F18, F19), 32(R7)
-	ADD $64, R6
-	ADD $64, R7
 	SUBS $8, R0
 	BGT loop
 	RET
@@ -5129,11 +4560,2144 @@ loop:
 	BGT loop
 	RET
 
+// func betweenNEON(n int, x *lanes, low float64, high float64, dst *maskBits)
+TEXT ·betweenNEON(SB), NOSPLIT, $0-40
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD x+8(FP), R2
+	MOVD dst+32(FP), R3
+	FMOVD high+24(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	FMOVD low+16(FP), F1
+	WORD $0x4e080421 // dup v1.2d, v1.d[0]
+	FMOVQ 0(R1), F2
+	FMOVQ 32(R1), F3
+	FMOVQ 64(R1), F4
+	FMOVQ 96(R1), F5
+loop:
+	FLDPQ 0(R2), (F6, F7)
+	FLDPQ 32(R2), (F8, F9)
+	WORD $0x6ee1e4ca // fcmgt v10.2d, v6.2d, v1.2d
+	WORD $0x6ee1e4eb // fcmgt v11.2d, v7.2d, v1.2d
+	WORD $0x6ee1e50c // fcmgt v12.2d, v8.2d, v1.2d
+	WORD $0x6ee1e52d // fcmgt v13.2d, v9.2d, v1.2d
+	WORD $0x6eea1c06 // bif v6.16b, v0.16b, v10.16b
+	WORD $0x6eeb1c07 // bif v7.16b, v0.16b, v11.16b
+	WORD $0x6eec1c08 // bif v8.16b, v0.16b, v12.16b
+	WORD $0x6eed1c09 // bif v9.16b, v0.16b, v13.16b
+	WORD $0x6ee6e406 // fcmgt v6.2d, v0.2d, v6.2d
+	WORD $0x6ee7e407 // fcmgt v7.2d, v0.2d, v7.2d
+	WORD $0x6ee8e408 // fcmgt v8.2d, v0.2d, v8.2d
+	WORD $0x6ee9e409 // fcmgt v9.2d, v0.2d, v9.2d
+	WORD $0x4e221cc6 // and v6.16b, v6.16b, v2.16b
+	WORD $0x6ea31ce6 // bit v6.16b, v7.16b, v3.16b
+	WORD $0x6ea41d06 // bit v6.16b, v8.16b, v4.16b
+	WORD $0x6ea51d26 // bit v6.16b, v9.16b, v5.16b
+	WORD $0x5ef1b8c6 // addp d6, v6.2d
+	VST1 V6.B[0], (R3)
+	ADD $64, R2
+	ADD $1, R3
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func centralQuantileNEON(n int, w *lanes, p *lanes, q *lanes, dst *lanes)
+TEXT ·centralQuantileNEON(SB), NOSPLIT, $0-40
+	MOVD n+0(FP), R0
+	MOVD $constants<>+3072(SB), R1
+	MOVD $constants<>+1024(SB), R2
+	MOVD $constants<>+0(SB), R3
+	MOVD w+8(FP), R4
+	MOVD $constants<>+4096(SB), R5
+	MOVD p+16(FP), R6
+	MOVD q+24(FP), R7
+	MOVD dst+32(FP), R8
+	FMOVQ 608(R1), F0
+	FMOVQ 0(R2), F1
+	FMOVQ 128(R3), F2
+loop:
+	FLDPQ 0(R4), (F3, F4)
+	FLDPQ 32(R4), (F5, F6)
+	FLDPQ 640(R1), (F7, F8)
+	WORD $0x4e63cc07 // fmla v7.2d, v0.2d, v3.2d
+	WORD $0x4e64cc08 // fmla v8.2d, v0.2d, v4.2d
+	FLDPQ 640(R1), (F9, F10)
+	WORD $0x4e65cc09 // fmla v9.2d, v0.2d, v5.2d
+	WORD $0x4e66cc0a // fmla v10.2d, v0.2d, v6.2d
+	FLDPQ 672(R1), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 672(R1), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 704(R1), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 704(R1), (F11, F12)
+	WORD $0x4e65cceb // fmla v11.2d, v7.2d, v5.2d
+	WORD $0x4e66cd0c // fmla v12.2d, v8.2d, v6.2d
+	FLDPQ 736(R1), (F7, F8)
+	WORD $0x4e63cd27 // fmla v7.2d, v9.2d, v3.2d
+	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
+	FLDPQ 736(R1), (F9, F10)
+	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
+	WORD $0x4e66cd8a // fmla v10.2d, v12.2d, v6.2d
+	FLDPQ 768(R1), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 768(R1), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 800(R1), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 800(R1), (F11, F12)
+	WORD $0x4e65cceb // fmla v11.2d, v7.2d, v5.2d
+	WORD $0x4e66cd0c // fmla v12.2d, v8.2d, v6.2d
+	FLDPQ 832(R1), (F7, F8)
+	WORD $0x4e63cd27 // fmla v7.2d, v9.2d, v3.2d
+	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
+	FLDPQ 832(R1), (F9, F10)
+	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
+	WORD $0x4e66cd8a // fmla v10.2d, v12.2d, v6.2d
+	FLDPQ 864(R1), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 864(R1), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 896(R1), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 896(R1), (F11, F12)
+	WORD $0x4e65cceb // fmla v11.2d, v7.2d, v5.2d
+	WORD $0x4e66cd0c // fmla v12.2d, v8.2d, v6.2d
+	FLDPQ 928(R1), (F7, F8)
+	WORD $0x4e63cd27 // fmla v7.2d, v9.2d, v3.2d
+	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
+	FLDPQ 928(R1), (F9, F10)
+	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
+	WORD $0x4e66cd8a // fmla v10.2d, v12.2d, v6.2d
+	FLDPQ 960(R1), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 960(R1), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 992(R1), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 992(R1), (F11, F12)
+	WORD $0x4e65cceb // fmla v11.2d, v7.2d, v5.2d
+	WORD $0x4e66cd0c // fmla v12.2d, v8.2d, v6.2d
+	FLDPQ 0(R5), (F7, F8)
+	WORD $0x4e63cd27 // fmla v7.2d, v9.2d, v3.2d
+	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
+	FLDPQ 0(R5), (F9, F10)
+	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
+	WORD $0x4e66cd8a // fmla v10.2d, v12.2d, v6.2d
+	FLDPQ 32(R5), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 32(R5), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 64(R5), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 64(R5), (F11, F12)
+	WORD $0x4e65cceb // fmla v11.2d, v7.2d, v5.2d
+	WORD $0x4e66cd0c // fmla v12.2d, v8.2d, v6.2d
+	FLDPQ 96(R5), (F7, F8)
+	WORD $0x4e63cd27 // fmla v7.2d, v9.2d, v3.2d
+	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
+	FLDPQ 96(R5), (F9, F10)
+	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
+	WORD $0x4e66cd8a // fmla v10.2d, v12.2d, v6.2d
+	FLDPQ 128(R5), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 128(R5), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 160(R5), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 160(R5), (F11, F12)
+	WORD $0x4e65cceb // fmla v11.2d, v7.2d, v5.2d
+	WORD $0x4e66cd0c // fmla v12.2d, v8.2d, v6.2d
+	FLDPQ 192(R5), (F7, F8)
+	WORD $0x4e63cd27 // fmla v7.2d, v9.2d, v3.2d
+	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
+	FLDPQ 192(R5), (F9, F10)
+	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
+	WORD $0x4e66cd8a // fmla v10.2d, v12.2d, v6.2d
+	FLDPQ 224(R5), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 224(R5), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 256(R5), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 256(R5), (F11, F12)
+	WORD $0x4e65cceb // fmla v11.2d, v7.2d, v5.2d
+	WORD $0x4e66cd0c // fmla v12.2d, v8.2d, v6.2d
+	FLDPQ 288(R5), (F7, F8)
+	WORD $0x4e63cd27 // fmla v7.2d, v9.2d, v3.2d
+	WORD $0x4e64cd48 // fmla v8.2d, v10.2d, v4.2d
+	FLDPQ 288(R5), (F9, F10)
+	WORD $0x4e65cd69 // fmla v9.2d, v11.2d, v5.2d
+	WORD $0x4e66cd8a // fmla v10.2d, v12.2d, v6.2d
+	FLDPQ 320(R5), (F11, F12)
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	WORD $0x4e64cd0c // fmla v12.2d, v8.2d, v4.2d
+	FLDPQ 320(R5), (F7, F8)
+	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FLDPQ 352(R5), (F9, F10)
+	WORD $0x4e63cd69 // fmla v9.2d, v11.2d, v3.2d
+	WORD $0x4e64cd8a // fmla v10.2d, v12.2d, v4.2d
+	FLDPQ 352(R5), (F3, F4)
+	WORD $0x4e65cce3 // fmla v3.2d, v7.2d, v5.2d
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	FLDPQ 0(R6), (F5, F6)
+	FLDPQ 32(R6), (F7, F8)
+	FLDPQ 0(R7), (F11, F12)
+	FLDPQ 32(R7), (F13, F14)
+	WORD $0x6ee5e56f // fcmgt v15.2d, v11.2d, v5.2d
+	WORD $0x6e6b1caf // bsl v15.16b, v5.16b, v11.16b
+	WORD $0x6ee6e590 // fcmgt v16.2d, v12.2d, v6.2d
+	WORD $0x6e6c1cd0 // bsl v16.16b, v6.16b, v12.16b
+	WORD $0x6ee7e5b1 // fcmgt v17.2d, v13.2d, v7.2d
+	WORD $0x6e6d1cf1 // bsl v17.16b, v7.16b, v13.16b
+	WORD $0x6ee8e5d2 // fcmgt v18.2d, v14.2d, v8.2d
+	WORD $0x6e6e1d12 // bsl v18.16b, v8.16b, v14.16b
+	FLDPQ 768(R3), (F19, F20)
+	WORD $0x4e61cdf3 // fmla v19.2d, v15.2d, v1.2d
+	WORD $0x4e61ce14 // fmla v20.2d, v16.2d, v1.2d
+	FLDPQ 768(R3), (F15, F16)
+	WORD $0x4e61ce2f // fmla v15.2d, v17.2d, v1.2d
+	WORD $0x4e61ce50 // fmla v16.2d, v18.2d, v1.2d
+	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
+	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
+	WORD $0x4eedd4e7 // fsub v7.2d, v7.2d, v13.2d
+	WORD $0x4eeed508 // fsub v8.2d, v8.2d, v14.2d
+	WORD $0x4e221ca5 // and v5.16b, v5.16b, v2.16b
+	WORD $0x4e221cc6 // and v6.16b, v6.16b, v2.16b
+	WORD $0x4e221ce7 // and v7.16b, v7.16b, v2.16b
+	WORD $0x4e221d08 // and v8.16b, v8.16b, v2.16b
+	WORD $0x4ea51e65 // orr v5.16b, v19.16b, v5.16b
+	WORD $0x4ea61e86 // orr v6.16b, v20.16b, v6.16b
+	WORD $0x4ea71de7 // orr v7.16b, v15.16b, v7.16b
+	WORD $0x4ea81e08 // orr v8.16b, v16.16b, v8.16b
+	WORD $0x6e65dd25 // fmul v5.2d, v9.2d, v5.2d
+	WORD $0x6e66dd46 // fmul v6.2d, v10.2d, v6.2d
+	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
+	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
+	FSTPQ (F5, F6), 0(R8)
+	FSTPQ (F3, F4), 32(R8)
+	ADD $64, R4
+	ADD $64, R6
+	ADD $64, R7
+	ADD $64, R8
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func sidesOfLogNEON(n int, x *lanes, p *lanes, q *lanes)
+TEXT ·sidesOfLogNEON(SB), NOSPLIT, $0-32
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD $constants<>+4096(SB), R2
+	MOVD $constants<>+1024(SB), R3
+	MOVD x+8(FP), R4
+	MOVD p+16(FP), R5
+	MOVD q+24(FP), R6
+	FMOVQ 768(R1), F0
+	FMOVQ 128(R1), F1
+	FMOVQ 192(R1), F2
+	FMOVQ 256(R1), F3
+	FMOVQ 320(R1), F4
+	FMOVQ 352(R1), F5
+	FMOVQ 384(R1), F6
+	FMOVQ 416(R1), F7
+	FMOVQ 384(R2), F8
+	FMOVQ 576(R3), F9
+	FMOVQ 608(R3), F10
+	FMOVQ 704(R3), F11
+loop:
+	FLDPQ 0(R4), (F12, F13)
+	FLDPQ 32(R4), (F14, F15)
+	WORD $0x6eece450 // fcmgt v16.2d, v2.2d, v12.2d
+	WORD $0x6e6c1c50 // bsl v16.16b, v2.16b, v12.16b
+	WORD $0x6eede44c // fcmgt v12.2d, v2.2d, v13.2d
+	WORD $0x6e6d1c4c // bsl v12.16b, v2.16b, v13.16b
+	WORD $0x6eeee44d // fcmgt v13.2d, v2.2d, v14.2d
+	WORD $0x6e6e1c4d // bsl v13.16b, v2.16b, v14.16b
+	WORD $0x6eefe44e // fcmgt v14.2d, v2.2d, v15.2d
+	WORD $0x6e6f1c4e // bsl v14.16b, v2.16b, v15.16b
+	FLDPQ 288(R1), (F15, F17)
+	WORD $0x4e63ce0f // fmla v15.2d, v16.2d, v3.2d
+	WORD $0x4e63cd91 // fmla v17.2d, v12.2d, v3.2d
+	FLDPQ 288(R1), (F18, F19)
+	WORD $0x4e63cdb2 // fmla v18.2d, v13.2d, v3.2d
+	WORD $0x4e63cdd3 // fmla v19.2d, v14.2d, v3.2d
+	WORD $0x4e64d5f4 // fadd v20.2d, v15.2d, v4.2d
+	WORD $0x4e64d635 // fadd v21.2d, v17.2d, v4.2d
+	WORD $0x4e64d656 // fadd v22.2d, v18.2d, v4.2d
+	WORD $0x4e64d677 // fadd v23.2d, v19.2d, v4.2d
+	WORD $0x4e65ce90 // fmla v16.2d, v20.2d, v5.2d
+	WORD $0x4e65ceac // fmla v12.2d, v21.2d, v5.2d
+	WORD $0x4e65cecd // fmla v13.2d, v22.2d, v5.2d
+	WORD $0x4e65ceee // fmla v14.2d, v23.2d, v5.2d
+	WORD $0x4e66ce90 // fmla v16.2d, v20.2d, v6.2d
+	WORD $0x4e66ceac // fmla v12.2d, v21.2d, v6.2d
+	WORD $0x4e66cecd // fmla v13.2d, v22.2d, v6.2d
+	WORD $0x4e66ceee // fmla v14.2d, v23.2d, v6.2d
+	FLDPQ 448(R1), (F20, F21)
+	WORD $0x4e70ccf4 // fmla v20.2d, v7.2d, v16.2d
+	WORD $0x4e6cccf5 // fmla v21.2d, v7.2d, v12.2d
+	FLDPQ 448(R1), (F22, F23)
+	WORD $0x4e6dccf6 // fmla v22.2d, v7.2d, v13.2d
+	WORD $0x4e6eccf7 // fmla v23.2d, v7.2d, v14.2d
+	FLDPQ 480(R1), (F24, F25)
+	WORD $0x4e70ce98 // fmla v24.2d, v20.2d, v16.2d
+	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
+	FLDPQ 480(R1), (F20, F21)
+	WORD $0x4e6dced4 // fmla v20.2d, v22.2d, v13.2d
+	WORD $0x4e6ecef5 // fmla v21.2d, v23.2d, v14.2d
+	FLDPQ 512(R1), (F22, F23)
+	WORD $0x4e70cf16 // fmla v22.2d, v24.2d, v16.2d
+	WORD $0x4e6ccf37 // fmla v23.2d, v25.2d, v12.2d
+	FLDPQ 512(R1), (F24, F25)
+	WORD $0x4e6dce98 // fmla v24.2d, v20.2d, v13.2d
+	WORD $0x4e6eceb9 // fmla v25.2d, v21.2d, v14.2d
+	FLDPQ 544(R1), (F20, F21)
+	WORD $0x4e70ced4 // fmla v20.2d, v22.2d, v16.2d
+	WORD $0x4e6ccef5 // fmla v21.2d, v23.2d, v12.2d
+	FLDPQ 544(R1), (F22, F23)
+	WORD $0x4e6dcf16 // fmla v22.2d, v24.2d, v13.2d
+	WORD $0x4e6ecf37 // fmla v23.2d, v25.2d, v14.2d
+	FLDPQ 576(R1), (F24, F25)
+	WORD $0x4e70ce98 // fmla v24.2d, v20.2d, v16.2d
+	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
+	FLDPQ 576(R1), (F20, F21)
+	WORD $0x4e6dced4 // fmla v20.2d, v22.2d, v13.2d
+	WORD $0x4e6ecef5 // fmla v21.2d, v23.2d, v14.2d
+	FLDPQ 608(R1), (F22, F23)
+	WORD $0x4e70cf16 // fmla v22.2d, v24.2d, v16.2d
+	WORD $0x4e6ccf37 // fmla v23.2d, v25.2d, v12.2d
+	FLDPQ 608(R1), (F24, F25)
+	WORD $0x4e6dce98 // fmla v24.2d, v20.2d, v13.2d
+	WORD $0x4e6eceb9 // fmla v25.2d, v21.2d, v14.2d
+	FLDPQ 640(R1), (F20, F21)
+	WORD $0x4e70ced4 // fmla v20.2d, v22.2d, v16.2d
+	WORD $0x4e6ccef5 // fmla v21.2d, v23.2d, v12.2d
+	FLDPQ 640(R1), (F22, F23)
+	WORD $0x4e6dcf16 // fmla v22.2d, v24.2d, v13.2d
+	WORD $0x4e6ecf37 // fmla v23.2d, v25.2d, v14.2d
+	FLDPQ 672(R1), (F24, F25)
+	WORD $0x4e70ce98 // fmla v24.2d, v20.2d, v16.2d
+	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
+	FLDPQ 672(R1), (F20, F21)
+	WORD $0x4e6dced4 // fmla v20.2d, v22.2d, v13.2d
+	WORD $0x4e6ecef5 // fmla v21.2d, v23.2d, v14.2d
+	FLDPQ 704(R1), (F22, F23)
+	WORD $0x4e70cf16 // fmla v22.2d, v24.2d, v16.2d
+	WORD $0x4e6ccf37 // fmla v23.2d, v25.2d, v12.2d
+	FLDPQ 704(R1), (F24, F25)
+	WORD $0x4e6dce98 // fmla v24.2d, v20.2d, v13.2d
+	WORD $0x4e6eceb9 // fmla v25.2d, v21.2d, v14.2d
+	FLDPQ 736(R1), (F20, F21)
+	WORD $0x4e70ced4 // fmla v20.2d, v22.2d, v16.2d
+	WORD $0x4e6ccef5 // fmla v21.2d, v23.2d, v12.2d
+	FLDPQ 736(R1), (F22, F23)
+	WORD $0x4e6dcf16 // fmla v22.2d, v24.2d, v13.2d
+	WORD $0x4e6ecf37 // fmla v23.2d, v25.2d, v14.2d
+	WORD $0x6e70de94 // fmul v20.2d, v20.2d, v16.2d
+	WORD $0x6e6cdeb5 // fmul v21.2d, v21.2d, v12.2d
+	WORD $0x6e6dded6 // fmul v22.2d, v22.2d, v13.2d
+	WORD $0x6e6edef7 // fmul v23.2d, v23.2d, v14.2d
+	WORD $0x4e70ce90 // fmla v16.2d, v20.2d, v16.2d
+	WORD $0x4e6cceac // fmla v12.2d, v21.2d, v12.2d
+	WORD $0x4e6dcecd // fmla v13.2d, v22.2d, v13.2d
+	WORD $0x4e6eceee // fmla v14.2d, v23.2d, v14.2d
+	WORD $0x6ee885f4 // sub v20.2d, v15.2d, v8.2d
+	WORD $0x6ee88635 // sub v21.2d, v17.2d, v8.2d
+	WORD $0x6ee88656 // sub v22.2d, v18.2d, v8.2d
+	WORD $0x6ee88677 // sub v23.2d, v19.2d, v8.2d
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
+	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
+	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
+	WORD $0x4e69d698 // fadd v24.2d, v20.2d, v9.2d
+	WORD $0x4e69d6b9 // fadd v25.2d, v21.2d, v9.2d
+	WORD $0x4e69d6da // fadd v26.2d, v22.2d, v9.2d
+	WORD $0x4e69d6fb // fadd v27.2d, v23.2d, v9.2d
+	WORD $0x4e70ce98 // fmla v24.2d, v20.2d, v16.2d
+	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
+	WORD $0x4e6dceda // fmla v26.2d, v22.2d, v13.2d
+	WORD $0x4e6ecefb // fmla v27.2d, v23.2d, v14.2d
+	WORD $0x4e60d610 // fadd v16.2d, v16.2d, v0.2d
+	WORD $0x4e60d58c // fadd v12.2d, v12.2d, v0.2d
+	WORD $0x4e60d5ad // fadd v13.2d, v13.2d, v0.2d
+	WORD $0x4e60d5ce // fadd v14.2d, v14.2d, v0.2d
+	WORD $0x6f7f05f4 // ushr v20.2d, v15.2d, #1
+	WORD $0x6f7f0635 // ushr v21.2d, v17.2d, #1
+	WORD $0x6f7f0656 // ushr v22.2d, v18.2d, #1
+	WORD $0x6f7f0677 // ushr v23.2d, v19.2d, #1
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
+	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
+	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75dd8c // fmul v12.2d, v12.2d, v21.2d
+	WORD $0x6e76ddad // fmul v13.2d, v13.2d, v22.2d
+	WORD $0x6e77ddce // fmul v14.2d, v14.2d, v23.2d
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x6ef485ef // sub v15.2d, v15.2d, v20.2d
+	WORD $0x6ef58631 // sub v17.2d, v17.2d, v21.2d
+	WORD $0x6ef68652 // sub v18.2d, v18.2d, v22.2d
+	WORD $0x6ef78673 // sub v19.2d, v19.2d, v23.2d
+	WORD $0x6e6fde0f // fmul v15.2d, v16.2d, v15.2d
+	WORD $0x6e71dd8c // fmul v12.2d, v12.2d, v17.2d
+	WORD $0x6e72ddad // fmul v13.2d, v13.2d, v18.2d
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x4e78d710 // fadd v16.2d, v24.2d, v24.2d
+	WORD $0x4e79d731 // fadd v17.2d, v25.2d, v25.2d
+	WORD $0x4e7ad752 // fadd v18.2d, v26.2d, v26.2d
+	WORD $0x4e7bd773 // fadd v19.2d, v27.2d, v27.2d
+	FSTPQ (F15, F12), 0(R5)
+	FSTPQ (F13, F14), 32(R5)
+	FLDPQ 0(R4), (F12, F13)
+	FLDPQ 32(R4), (F14, F15)
+	WORD $0x6eece554 // fcmgt v20.2d, v10.2d, v12.2d
+	WORD $0x6eede555 // fcmgt v21.2d, v10.2d, v13.2d
+	WORD $0x6eeee556 // fcmgt v22.2d, v10.2d, v14.2d
+	WORD $0x6eefe557 // fcmgt v23.2d, v10.2d, v15.2d
+	WORD $0x4e611d98 // bic v24.16b, v12.16b, v1.16b
+	WORD $0x4e611db9 // bic v25.16b, v13.16b, v1.16b
+	WORD $0x4e611dda // bic v26.16b, v14.16b, v1.16b
+	WORD $0x4e611dfb // bic v27.16b, v15.16b, v1.16b
+	WORD $0x6ef8e578 // fcmgt v24.2d, v11.2d, v24.2d
+	WORD $0x6ef9e579 // fcmgt v25.2d, v11.2d, v25.2d
+	WORD $0x6efae57a // fcmgt v26.2d, v11.2d, v26.2d
+	WORD $0x6efbe57b // fcmgt v27.2d, v11.2d, v27.2d
+	WORD $0x6eb81d90 // bit v16.16b, v12.16b, v24.16b
+	WORD $0x6eb91db1 // bit v17.16b, v13.16b, v25.16b
+	WORD $0x6eba1dd2 // bit v18.16b, v14.16b, v26.16b
+	WORD $0x6ebb1df3 // bit v19.16b, v15.16b, v27.16b
+	WORD $0x4e611e0c // bic v12.16b, v16.16b, v1.16b
+	WORD $0x4e611e2d // bic v13.16b, v17.16b, v1.16b
+	WORD $0x4e611e4e // bic v14.16b, v18.16b, v1.16b
+	WORD $0x4e611e6f // bic v15.16b, v19.16b, v1.16b
+	WORD $0x6eb41c0c // bit v12.16b, v0.16b, v20.16b
+	WORD $0x6eb51c0d // bit v13.16b, v0.16b, v21.16b
+	WORD $0x6eb61c0e // bit v14.16b, v0.16b, v22.16b
+	WORD $0x6eb71c0f // bit v15.16b, v0.16b, v23.16b
+	FSTPQ (F12, F13), 0(R6)
+	FSTPQ (F14, F15), 32(R6)
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func logOfPowerOfOnePlusNEON(n int, x *lanes, y *lanes, c float64, dst *lanes)
+TEXT ·logOfPowerOfOnePlusNEON(SB), NOSPLIT, $0-40
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD $constants<>+1024(SB), R4
+	MOVD dst+32(FP), R5
+	FMOVQ 800(R1), F0
+	FMOVD c+24(FP), F1
+	WORD $0x4e080421 // dup v1.2d, v1.d[0]
+	FMOVQ 768(R1), F2
+	FMOVQ 832(R1), F3
+	FMOVQ 864(R1), F4
+	FMOVQ 896(R1), F5
+	FMOVQ 928(R1), F6
+	FMOVQ 960(R1), F7
+	FMOVQ 992(R1), F8
+	FMOVQ 736(R1), F9
+loop:
+	FLDPQ 0(R2), (F10, F11)
+	FLDPQ 32(R2), (F12, F13)
+	FLDPQ 0(R3), (F14, F15)
+	FLDPQ 32(R3), (F16, F17)
+	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
+	WORD $0x6e6fdd6b // fmul v11.2d, v11.2d, v15.2d
+	WORD $0x6e70dd8c // fmul v12.2d, v12.2d, v16.2d
+	WORD $0x6e71ddad // fmul v13.2d, v13.2d, v17.2d
+	WORD $0x4e62d54e // fadd v14.2d, v10.2d, v2.2d
+	WORD $0x4e62d56f // fadd v15.2d, v11.2d, v2.2d
+	WORD $0x4e62d590 // fadd v16.2d, v12.2d, v2.2d
+	WORD $0x4e62d5b1 // fadd v17.2d, v13.2d, v2.2d
+	WORD $0x4e60d5d2 // fadd v18.2d, v14.2d, v0.2d
+	WORD $0x4e60d5f3 // fadd v19.2d, v15.2d, v0.2d
+	WORD $0x4e60d614 // fadd v20.2d, v16.2d, v0.2d
+	WORD $0x4e60d635 // fadd v21.2d, v17.2d, v0.2d
+	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
+	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
+	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
+	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
+	WORD $0x4ee385ce // add v14.2d, v14.2d, v3.2d
+	WORD $0x4ee385ef // add v15.2d, v15.2d, v3.2d
+	WORD $0x4ee38610 // add v16.2d, v16.2d, v3.2d
+	WORD $0x4ee38631 // add v17.2d, v17.2d, v3.2d
+	WORD $0x6f4c05d2 // ushr v18.2d, v14.2d, #52
+	WORD $0x6f4c05f3 // ushr v19.2d, v15.2d, #52
+	WORD $0x6f4c0614 // ushr v20.2d, v16.2d, #52
+	WORD $0x6f4c0635 // ushr v21.2d, v17.2d, #52
+	WORD $0x4ea41e52 // orr v18.16b, v18.16b, v4.16b
+	WORD $0x4ea41e73 // orr v19.16b, v19.16b, v4.16b
+	WORD $0x4ea41e94 // orr v20.16b, v20.16b, v4.16b
+	WORD $0x4ea41eb5 // orr v21.16b, v21.16b, v4.16b
+	WORD $0x4ee5d652 // fsub v18.2d, v18.2d, v5.2d
+	WORD $0x4ee5d673 // fsub v19.2d, v19.2d, v5.2d
+	WORD $0x4ee5d694 // fsub v20.2d, v20.2d, v5.2d
+	WORD $0x4ee5d6b5 // fsub v21.2d, v21.2d, v5.2d
+	WORD $0x4e261dd6 // and v22.16b, v14.16b, v6.16b
+	WORD $0x4e261df7 // and v23.16b, v15.16b, v6.16b
+	WORD $0x4e261e18 // and v24.16b, v16.16b, v6.16b
+	WORD $0x4e261e39 // and v25.16b, v17.16b, v6.16b
+	WORD $0x4ee786d6 // add v22.2d, v22.2d, v7.2d
+	WORD $0x4ee786f7 // add v23.2d, v23.2d, v7.2d
+	WORD $0x4ee78718 // add v24.2d, v24.2d, v7.2d
+	WORD $0x4ee78739 // add v25.2d, v25.2d, v7.2d
+	WORD $0x4e60d6d6 // fadd v22.2d, v22.2d, v0.2d
+	WORD $0x4e60d6f7 // fadd v23.2d, v23.2d, v0.2d
+	WORD $0x4e60d718 // fadd v24.2d, v24.2d, v0.2d
+	WORD $0x4e60d739 // fadd v25.2d, v25.2d, v0.2d
+	WORD $0x4e6e1d0e // bic v14.16b, v8.16b, v14.16b
+	WORD $0x4e6f1d0f // bic v15.16b, v8.16b, v15.16b
+	WORD $0x4e701d10 // bic v16.16b, v8.16b, v16.16b
+	WORD $0x4e711d11 // bic v17.16b, v8.16b, v17.16b
+	WORD $0x6e69ddce // fmul v14.2d, v14.2d, v9.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e69de10 // fmul v16.2d, v16.2d, v9.2d
+	WORD $0x6e69de31 // fmul v17.2d, v17.2d, v9.2d
+	WORD $0x4e6ecd56 // fmla v22.2d, v10.2d, v14.2d
+	WORD $0x4e6fcd77 // fmla v23.2d, v11.2d, v15.2d
+	WORD $0x4e70cd98 // fmla v24.2d, v12.2d, v16.2d
+	WORD $0x4e71cdb9 // fmla v25.2d, v13.2d, v17.2d
+	FMOVQ 0(R4), F10
+	WORD $0x4ef6d54b // fsub v11.2d, v10.2d, v22.2d
+	WORD $0x4ef7d54c // fsub v12.2d, v10.2d, v23.2d
+	WORD $0x4ef8d54d // fsub v13.2d, v10.2d, v24.2d
+	WORD $0x4ef9d54a // fsub v10.2d, v10.2d, v25.2d
+	WORD $0x6e6bfecb // fdiv v11.2d, v22.2d, v11.2d
+	WORD $0x6e6cfeec // fdiv v12.2d, v23.2d, v12.2d
+	WORD $0x6e6dff0d // fdiv v13.2d, v24.2d, v13.2d
+	WORD $0x6e6aff2a // fdiv v10.2d, v25.2d, v10.2d
+	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
+	WORD $0x6e6cdd8f // fmul v15.2d, v12.2d, v12.2d
+	WORD $0x6e6dddb0 // fmul v16.2d, v13.2d, v13.2d
+	WORD $0x6e6add51 // fmul v17.2d, v10.2d, v10.2d
+	FMOVQ 32(R4), F26
+	FLDPQ 64(R4), (F27, F28)
+	WORD $0x4e6ecf5b // fmla v27.2d, v26.2d, v14.2d
+	WORD $0x4e6fcf5c // fmla v28.2d, v26.2d, v15.2d
+	FLDPQ 64(R4), (F29, F30)
+	WORD $0x4e70cf5d // fmla v29.2d, v26.2d, v16.2d
+	WORD $0x4e71cf5e // fmla v30.2d, v26.2d, v17.2d
+	FLDPQ 96(R4), (F26, F31)
+	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
+	WORD $0x4e6fcf9f // fmla v31.2d, v28.2d, v15.2d
+	FLDPQ 96(R4), (F27, F28)
+	WORD $0x4e70cfbb // fmla v27.2d, v29.2d, v16.2d
+	WORD $0x4e71cfdc // fmla v28.2d, v30.2d, v17.2d
+	FLDPQ 128(R4), (F29, F30)
+	WORD $0x4e6ecf5d // fmla v29.2d, v26.2d, v14.2d
+	WORD $0x4e6fcffe // fmla v30.2d, v31.2d, v15.2d
+	FLDPQ 128(R4), (F26, F31)
+	WORD $0x4e70cf7a // fmla v26.2d, v27.2d, v16.2d
+	WORD $0x4e71cf9f // fmla v31.2d, v28.2d, v17.2d
+	FLDPQ 160(R4), (F27, F28)
+	WORD $0x4e6ecfbb // fmla v27.2d, v29.2d, v14.2d
+	WORD $0x4e6fcfdc // fmla v28.2d, v30.2d, v15.2d
+	FLDPQ 160(R4), (F29, F30)
+	WORD $0x4e70cf5d // fmla v29.2d, v26.2d, v16.2d
+	WORD $0x4e71cffe // fmla v30.2d, v31.2d, v17.2d
+	FLDPQ 192(R4), (F26, F31)
+	WORD $0x4e6ecf7a // fmla v26.2d, v27.2d, v14.2d
+	WORD $0x4e6fcf9f // fmla v31.2d, v28.2d, v15.2d
+	FLDPQ 192(R4), (F27, F28)
+	WORD $0x4e70cfbb // fmla v27.2d, v29.2d, v16.2d
+	WORD $0x4e71cfdc // fmla v28.2d, v30.2d, v17.2d
+	FLDPQ 224(R4), (F29, F30)
+	WORD $0x4e6ecf5d // fmla v29.2d, v26.2d, v14.2d
+	WORD $0x4e6fcffe // fmla v30.2d, v31.2d, v15.2d
+	FLDPQ 224(R4), (F26, F31)
+	WORD $0x4e70cf7a // fmla v26.2d, v27.2d, v16.2d
+	WORD $0x4e71cf9f // fmla v31.2d, v28.2d, v17.2d
+	WORD $0x6e6edfae // fmul v14.2d, v29.2d, v14.2d
+	WORD $0x6e6fdfcf // fmul v15.2d, v30.2d, v15.2d
+	WORD $0x6e70df50 // fmul v16.2d, v26.2d, v16.2d
+	WORD $0x6e71dff1 // fmul v17.2d, v31.2d, v17.2d
+	WORD $0x4eeed6ce // fsub v14.2d, v22.2d, v14.2d
+	WORD $0x4eefd6ef // fsub v15.2d, v23.2d, v15.2d
+	WORD $0x4ef0d710 // fsub v16.2d, v24.2d, v16.2d
+	WORD $0x4ef1d731 // fsub v17.2d, v25.2d, v17.2d
+	FMOVQ 256(R4), F26
+	WORD $0x6e7ade5b // fmul v27.2d, v18.2d, v26.2d
+	WORD $0x6e7ade7c // fmul v28.2d, v19.2d, v26.2d
+	WORD $0x6e7ade9d // fmul v29.2d, v20.2d, v26.2d
+	WORD $0x6e7adeba // fmul v26.2d, v21.2d, v26.2d
+	WORD $0x4e6ecd7b // fmla v27.2d, v11.2d, v14.2d
+	WORD $0x4e6fcd9c // fmla v28.2d, v12.2d, v15.2d
+	WORD $0x4e70cdbd // fmla v29.2d, v13.2d, v16.2d
+	WORD $0x4e71cd5a // fmla v26.2d, v10.2d, v17.2d
+	WORD $0x4e76d76a // fadd v10.2d, v27.2d, v22.2d
+	WORD $0x4e77d78b // fadd v11.2d, v28.2d, v23.2d
+	WORD $0x4e78d7ac // fadd v12.2d, v29.2d, v24.2d
+	WORD $0x4e79d74d // fadd v13.2d, v26.2d, v25.2d
+	FMOVQ 288(R4), F14
+	WORD $0x4e6ece4a // fmla v10.2d, v18.2d, v14.2d
+	WORD $0x4e6ece6b // fmla v11.2d, v19.2d, v14.2d
+	WORD $0x4e6ece8c // fmla v12.2d, v20.2d, v14.2d
+	WORD $0x4e6ecead // fmla v13.2d, v21.2d, v14.2d
+	WORD $0x6e61dd4a // fmul v10.2d, v10.2d, v1.2d
+	WORD $0x6e61dd6b // fmul v11.2d, v11.2d, v1.2d
+	WORD $0x6e61dd8c // fmul v12.2d, v12.2d, v1.2d
+	WORD $0x6e61ddad // fmul v13.2d, v13.2d, v1.2d
+	FSTPQ (F10, F11), 0(R5)
+	FSTPQ (F12, F13), 32(R5)
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R5
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func logOfPowerNEON(n int, x *lanes, logY *lanes, c float64, dst *lanes)
+TEXT ·logOfPowerNEON(SB), NOSPLIT, $0-40
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD $constants<>+1024(SB), R2
+	MOVD x+8(FP), R3
+	MOVD logY+16(FP), R4
+	MOVD dst+32(FP), R5
+	FMOVD c+24(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	FMOVQ 832(R1), F1
+	FMOVQ 864(R1), F2
+	FMOVQ 896(R1), F3
+	FMOVQ 928(R1), F4
+	FMOVQ 960(R1), F5
+	FMOVQ 800(R1), F6
+	FMOVQ 0(R2), F7
+	FMOVQ 32(R2), F8
+	FMOVQ 256(R2), F9
+loop:
+	FLDPQ 0(R3), (F10, F11)
+	FLDPQ 32(R3), (F12, F13)
+	WORD $0x4ee1854a // add v10.2d, v10.2d, v1.2d
+	WORD $0x4ee1856b // add v11.2d, v11.2d, v1.2d
+	WORD $0x4ee1858c // add v12.2d, v12.2d, v1.2d
+	WORD $0x4ee185ad // add v13.2d, v13.2d, v1.2d
+	WORD $0x6f4c054e // ushr v14.2d, v10.2d, #52
+	WORD $0x6f4c056f // ushr v15.2d, v11.2d, #52
+	WORD $0x6f4c0590 // ushr v16.2d, v12.2d, #52
+	WORD $0x6f4c05b1 // ushr v17.2d, v13.2d, #52
+	WORD $0x4ea21dce // orr v14.16b, v14.16b, v2.16b
+	WORD $0x4ea21def // orr v15.16b, v15.16b, v2.16b
+	WORD $0x4ea21e10 // orr v16.16b, v16.16b, v2.16b
+	WORD $0x4ea21e31 // orr v17.16b, v17.16b, v2.16b
+	WORD $0x4ee3d5ce // fsub v14.2d, v14.2d, v3.2d
+	WORD $0x4ee3d5ef // fsub v15.2d, v15.2d, v3.2d
+	WORD $0x4ee3d610 // fsub v16.2d, v16.2d, v3.2d
+	WORD $0x4ee3d631 // fsub v17.2d, v17.2d, v3.2d
+	WORD $0x4e241d4a // and v10.16b, v10.16b, v4.16b
+	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
+	WORD $0x4e241d8c // and v12.16b, v12.16b, v4.16b
+	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
+	WORD $0x4ee5854a // add v10.2d, v10.2d, v5.2d
+	WORD $0x4ee5856b // add v11.2d, v11.2d, v5.2d
+	WORD $0x4ee5858c // add v12.2d, v12.2d, v5.2d
+	WORD $0x4ee585ad // add v13.2d, v13.2d, v5.2d
+	WORD $0x4e66d54a // fadd v10.2d, v10.2d, v6.2d
+	WORD $0x4e66d56b // fadd v11.2d, v11.2d, v6.2d
+	WORD $0x4e66d58c // fadd v12.2d, v12.2d, v6.2d
+	WORD $0x4e66d5ad // fadd v13.2d, v13.2d, v6.2d
+	WORD $0x4eead4f2 // fsub v18.2d, v7.2d, v10.2d
+	WORD $0x4eebd4f3 // fsub v19.2d, v7.2d, v11.2d
+	WORD $0x4eecd4f4 // fsub v20.2d, v7.2d, v12.2d
+	WORD $0x4eedd4f5 // fsub v21.2d, v7.2d, v13.2d
+	WORD $0x6e72fd52 // fdiv v18.2d, v10.2d, v18.2d
+	WORD $0x6e73fd73 // fdiv v19.2d, v11.2d, v19.2d
+	WORD $0x6e74fd94 // fdiv v20.2d, v12.2d, v20.2d
+	WORD $0x6e75fdb5 // fdiv v21.2d, v13.2d, v21.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	FLDPQ 64(R2), (F26, F27)
+	WORD $0x4e76cd1a // fmla v26.2d, v8.2d, v22.2d
+	WORD $0x4e77cd1b // fmla v27.2d, v8.2d, v23.2d
+	FLDPQ 64(R2), (F28, F29)
+	WORD $0x4e78cd1c // fmla v28.2d, v8.2d, v24.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
+	FLDPQ 96(R2), (F30, F31)
+	WORD $0x4e76cf5e // fmla v30.2d, v26.2d, v22.2d
+	WORD $0x4e77cf7f // fmla v31.2d, v27.2d, v23.2d
+	FLDPQ 96(R2), (F26, F27)
+	WORD $0x4e78cf9a // fmla v26.2d, v28.2d, v24.2d
+	WORD $0x4e79cfbb // fmla v27.2d, v29.2d, v25.2d
+	FLDPQ 128(R2), (F28, F29)
+	WORD $0x4e76cfdc // fmla v28.2d, v30.2d, v22.2d
+	WORD $0x4e77cffd // fmla v29.2d, v31.2d, v23.2d
+	FLDPQ 128(R2), (F30, F31)
+	WORD $0x4e78cf5e // fmla v30.2d, v26.2d, v24.2d
+	WORD $0x4e79cf7f // fmla v31.2d, v27.2d, v25.2d
+	FLDPQ 160(R2), (F26, F27)
+	WORD $0x4e76cf9a // fmla v26.2d, v28.2d, v22.2d
+	WORD $0x4e77cfbb // fmla v27.2d, v29.2d, v23.2d
+	FLDPQ 160(R2), (F28, F29)
+	WORD $0x4e78cfdc // fmla v28.2d, v30.2d, v24.2d
+	WORD $0x4e79cffd // fmla v29.2d, v31.2d, v25.2d
+	FLDPQ 192(R2), (F30, F31)
+	WORD $0x4e76cf5e // fmla v30.2d, v26.2d, v22.2d
+	WORD $0x4e77cf7f // fmla v31.2d, v27.2d, v23.2d
+	FLDPQ 192(R2), (F26, F27)
+	WORD $0x4e78cf9a // fmla v26.2d, v28.2d, v24.2d
+	WORD $0x4e79cfbb // fmla v27.2d, v29.2d, v25.2d
+	FLDPQ 224(R2), (F28, F29)
+	WORD $0x4e76cfdc // fmla v28.2d, v30.2d, v22.2d
+	WORD $0x4e77cffd // fmla v29.2d, v31.2d, v23.2d
+	FLDPQ 224(R2), (F30, F31)
+	WORD $0x4e78cf5e // fmla v30.2d, v26.2d, v24.2d
+	WORD $0x4e79cf7f // fmla v31.2d, v27.2d, v25.2d
+	WORD $0x6e76df96 // fmul v22.2d, v28.2d, v22.2d
+	WORD $0x6e77dfb7 // fmul v23.2d, v29.2d, v23.2d
+	WORD $0x6e78dfd8 // fmul v24.2d, v30.2d, v24.2d
+	WORD $0x6e79dff9 // fmul v25.2d, v31.2d, v25.2d
+	WORD $0x4ef6d556 // fsub v22.2d, v10.2d, v22.2d
+	WORD $0x4ef7d577 // fsub v23.2d, v11.2d, v23.2d
+	WORD $0x4ef8d598 // fsub v24.2d, v12.2d, v24.2d
+	WORD $0x4ef9d5b9 // fsub v25.2d, v13.2d, v25.2d
+	WORD $0x6e69ddda // fmul v26.2d, v14.2d, v9.2d
+	WORD $0x6e69ddfb // fmul v27.2d, v15.2d, v9.2d
+	WORD $0x6e69de1c // fmul v28.2d, v16.2d, v9.2d
+	WORD $0x6e69de3d // fmul v29.2d, v17.2d, v9.2d
+	WORD $0x4e76ce5a // fmla v26.2d, v18.2d, v22.2d
+	WORD $0x4e77ce7b // fmla v27.2d, v19.2d, v23.2d
+	WORD $0x4e78ce9c // fmla v28.2d, v20.2d, v24.2d
+	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
+	WORD $0x4e6ad74a // fadd v10.2d, v26.2d, v10.2d
+	WORD $0x4e6bd76b // fadd v11.2d, v27.2d, v11.2d
+	WORD $0x4e6cd78c // fadd v12.2d, v28.2d, v12.2d
+	WORD $0x4e6dd7ad // fadd v13.2d, v29.2d, v13.2d
+	FMOVQ 288(R2), F18
+	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
+	WORD $0x4e72cdeb // fmla v11.2d, v15.2d, v18.2d
+	WORD $0x4e72ce0c // fmla v12.2d, v16.2d, v18.2d
+	WORD $0x4e72ce2d // fmla v13.2d, v17.2d, v18.2d
+	FLDPQ 0(R4), (F14, F15)
+	FLDPQ 32(R4), (F16, F17)
+	WORD $0x4e6ed54a // fadd v10.2d, v10.2d, v14.2d
+	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
+	WORD $0x4e70d58c // fadd v12.2d, v12.2d, v16.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	WORD $0x6e60dd4a // fmul v10.2d, v10.2d, v0.2d
+	WORD $0x6e60dd6b // fmul v11.2d, v11.2d, v0.2d
+	WORD $0x6e60dd8c // fmul v12.2d, v12.2d, v0.2d
+	WORD $0x6e60ddad // fmul v13.2d, v13.2d, v0.2d
+	FSTPQ (F10, F11), 0(R5)
+	FSTPQ (F12, F13), 32(R5)
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func negatedExpNEON(n int, x *lanes, dst *lanes)
+TEXT ·negatedExpNEON(SB), NOSPLIT, $0-24
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD $constants<>+4096(SB), R2
+	MOVD x+8(FP), R3
+	MOVD dst+16(FP), R4
+	FMOVQ 256(R1), F0
+	FMOVQ 448(R2), F1
+	FMOVQ 352(R1), F2
+	FMOVQ 384(R1), F3
+	FMOVQ 416(R1), F4
+	FMOVQ 800(R1), F5
+loop:
+	FLDPQ 0(R3), (F6, F7)
+	FLDPQ 32(R3), (F8, F9)
+	FLDPQ 416(R2), (F10, F11)
+	WORD $0x4e60ccca // fmla v10.2d, v6.2d, v0.2d
+	WORD $0x4e60cceb // fmla v11.2d, v7.2d, v0.2d
+	FLDPQ 416(R2), (F12, F13)
+	WORD $0x4e60cd0c // fmla v12.2d, v8.2d, v0.2d
+	WORD $0x4e60cd2d // fmla v13.2d, v9.2d, v0.2d
+	WORD $0x4e61d54e // fadd v14.2d, v10.2d, v1.2d
+	WORD $0x4e61d56f // fadd v15.2d, v11.2d, v1.2d
+	WORD $0x4e61d590 // fadd v16.2d, v12.2d, v1.2d
+	WORD $0x4e61d5b1 // fadd v17.2d, v13.2d, v1.2d
+	WORD $0x4e62cdc6 // fmla v6.2d, v14.2d, v2.2d
+	WORD $0x4e62cde7 // fmla v7.2d, v15.2d, v2.2d
+	WORD $0x4e62ce08 // fmla v8.2d, v16.2d, v2.2d
+	WORD $0x4e62ce29 // fmla v9.2d, v17.2d, v2.2d
+	WORD $0x4e63cdc6 // fmla v6.2d, v14.2d, v3.2d
+	WORD $0x4e63cde7 // fmla v7.2d, v15.2d, v3.2d
+	WORD $0x4e63ce08 // fmla v8.2d, v16.2d, v3.2d
+	WORD $0x4e63ce29 // fmla v9.2d, v17.2d, v3.2d
+	FLDPQ 448(R1), (F14, F15)
+	WORD $0x4e66cc8e // fmla v14.2d, v4.2d, v6.2d
+	WORD $0x4e67cc8f // fmla v15.2d, v4.2d, v7.2d
+	FLDPQ 448(R1), (F16, F17)
+	WORD $0x4e68cc90 // fmla v16.2d, v4.2d, v8.2d
+	WORD $0x4e69cc91 // fmla v17.2d, v4.2d, v9.2d
+	FLDPQ 480(R1), (F18, F19)
+	WORD $0x4e66cdd2 // fmla v18.2d, v14.2d, v6.2d
+	WORD $0x4e67cdf3 // fmla v19.2d, v15.2d, v7.2d
+	FLDPQ 480(R1), (F14, F15)
+	WORD $0x4e68ce0e // fmla v14.2d, v16.2d, v8.2d
+	WORD $0x4e69ce2f // fmla v15.2d, v17.2d, v9.2d
+	FLDPQ 512(R1), (F16, F17)
+	WORD $0x4e66ce50 // fmla v16.2d, v18.2d, v6.2d
+	WORD $0x4e67ce71 // fmla v17.2d, v19.2d, v7.2d
+	FLDPQ 512(R1), (F18, F19)
+	WORD $0x4e68cdd2 // fmla v18.2d, v14.2d, v8.2d
+	WORD $0x4e69cdf3 // fmla v19.2d, v15.2d, v9.2d
+	FLDPQ 544(R1), (F14, F15)
+	WORD $0x4e66ce0e // fmla v14.2d, v16.2d, v6.2d
+	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
+	FLDPQ 544(R1), (F16, F17)
+	WORD $0x4e68ce50 // fmla v16.2d, v18.2d, v8.2d
+	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
+	FLDPQ 576(R1), (F18, F19)
+	WORD $0x4e66cdd2 // fmla v18.2d, v14.2d, v6.2d
+	WORD $0x4e67cdf3 // fmla v19.2d, v15.2d, v7.2d
+	FLDPQ 576(R1), (F14, F15)
+	WORD $0x4e68ce0e // fmla v14.2d, v16.2d, v8.2d
+	WORD $0x4e69ce2f // fmla v15.2d, v17.2d, v9.2d
+	FLDPQ 608(R1), (F16, F17)
+	WORD $0x4e66ce50 // fmla v16.2d, v18.2d, v6.2d
+	WORD $0x4e67ce71 // fmla v17.2d, v19.2d, v7.2d
+	FLDPQ 608(R1), (F18, F19)
+	WORD $0x4e68cdd2 // fmla v18.2d, v14.2d, v8.2d
+	WORD $0x4e69cdf3 // fmla v19.2d, v15.2d, v9.2d
+	FLDPQ 640(R1), (F14, F15)
+	WORD $0x4e66ce0e // fmla v14.2d, v16.2d, v6.2d
+	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
+	FLDPQ 640(R1), (F16, F17)
+	WORD $0x4e68ce50 // fmla v16.2d, v18.2d, v8.2d
+	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
+	FLDPQ 672(R1), (F18, F19)
+	WORD $0x4e66cdd2 // fmla v18.2d, v14.2d, v6.2d
+	WORD $0x4e67cdf3 // fmla v19.2d, v15.2d, v7.2d
+	FLDPQ 672(R1), (F14, F15)
+	WORD $0x4e68ce0e // fmla v14.2d, v16.2d, v8.2d
+	WORD $0x4e69ce2f // fmla v15.2d, v17.2d, v9.2d
+	FLDPQ 704(R1), (F16, F17)
+	WORD $0x4e66ce50 // fmla v16.2d, v18.2d, v6.2d
+	WORD $0x4e67ce71 // fmla v17.2d, v19.2d, v7.2d
+	FLDPQ 704(R1), (F18, F19)
+	WORD $0x4e68cdd2 // fmla v18.2d, v14.2d, v8.2d
+	WORD $0x4e69cdf3 // fmla v19.2d, v15.2d, v9.2d
+	FLDPQ 736(R1), (F14, F15)
+	WORD $0x4e66ce0e // fmla v14.2d, v16.2d, v6.2d
+	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
+	FLDPQ 736(R1), (F16, F17)
+	WORD $0x4e68ce50 // fmla v16.2d, v18.2d, v8.2d
+	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e67ddef // fmul v15.2d, v15.2d, v7.2d
+	WORD $0x6e68de10 // fmul v16.2d, v16.2d, v8.2d
+	WORD $0x6e69de31 // fmul v17.2d, v17.2d, v9.2d
+	WORD $0x4e66cdc6 // fmla v6.2d, v14.2d, v6.2d
+	WORD $0x4e67cde7 // fmla v7.2d, v15.2d, v7.2d
+	WORD $0x4e68ce08 // fmla v8.2d, v16.2d, v8.2d
+	WORD $0x4e69ce29 // fmla v9.2d, v17.2d, v9.2d
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	WORD $0x4ee7d4a7 // fsub v7.2d, v5.2d, v7.2d
+	WORD $0x4ee8d4a8 // fsub v8.2d, v5.2d, v8.2d
+	WORD $0x4ee9d4a9 // fsub v9.2d, v5.2d, v9.2d
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FSTPQ (F6, F7), 0(R4)
+	FSTPQ (F8, F9), 32(R4)
+	ADD $64, R3
+	ADD $64, R4
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func logarithmicSidesNEON(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes)
+TEXT ·logarithmicSidesNEON(SB), NOSPLIT, $0-72
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD $constants<>+4096(SB), R4
+	MOVD $constants<>+1024(SB), R5
+	MOVD p+56(FP), R6
+	MOVD q+64(FP), R7
+	FMOVQ 128(R1), F0
+	FMOVQ 768(R1), F1
+	FMOVD below+24(FP), F2
+	WORD $0x4e080442 // dup v2.2d, v2.d[0]
+	FMOVD limit+32(FP), F3
+	WORD $0x4e080463 // dup v3.2d, v3.d[0]
+	FMOVD above+40(FP), F4
+	WORD $0x4e080484 // dup v4.2d, v4.d[0]
+	FMOVQ 800(R1), F5
+loop:
+	FLDPQ 0(R2), (F6, F7)
+	FLDPQ 32(R2), (F8, F9)
+	FLDPQ 0(R3), (F10, F11)
+	FLDPQ 32(R3), (F12, F13)
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	WORD $0x6e201cc6 // eor v6.16b, v6.16b, v0.16b
+	WORD $0x6e201ce7 // eor v7.16b, v7.16b, v0.16b
+	WORD $0x6e201d08 // eor v8.16b, v8.16b, v0.16b
+	WORD $0x6e201d29 // eor v9.16b, v9.16b, v0.16b
+	FMOVQ 192(R1), F10
+	WORD $0x6ee6e54b // fcmgt v11.2d, v10.2d, v6.2d
+	WORD $0x6e661d4b // bsl v11.16b, v10.16b, v6.16b
+	WORD $0x6ee7e546 // fcmgt v6.2d, v10.2d, v7.2d
+	WORD $0x6e671d46 // bsl v6.16b, v10.16b, v7.16b
+	WORD $0x6ee8e547 // fcmgt v7.2d, v10.2d, v8.2d
+	WORD $0x6e681d47 // bsl v7.16b, v10.16b, v8.16b
+	WORD $0x6ee9e548 // fcmgt v8.2d, v10.2d, v9.2d
+	WORD $0x6e691d48 // bsl v8.16b, v10.16b, v9.16b
+	FMOVQ 256(R1), F9
+	FLDPQ 288(R1), (F10, F12)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e69cccc // fmla v12.2d, v6.2d, v9.2d
+	FLDPQ 288(R1), (F13, F14)
+	WORD $0x4e69cced // fmla v13.2d, v7.2d, v9.2d
+	WORD $0x4e69cd0e // fmla v14.2d, v8.2d, v9.2d
+	FMOVQ 320(R1), F9
+	WORD $0x4e69d54f // fadd v15.2d, v10.2d, v9.2d
+	WORD $0x4e69d590 // fadd v16.2d, v12.2d, v9.2d
+	WORD $0x4e69d5b1 // fadd v17.2d, v13.2d, v9.2d
+	WORD $0x4e69d5c9 // fadd v9.2d, v14.2d, v9.2d
+	FMOVQ 352(R1), F18
+	WORD $0x4e72cdeb // fmla v11.2d, v15.2d, v18.2d
+	WORD $0x4e72ce06 // fmla v6.2d, v16.2d, v18.2d
+	WORD $0x4e72ce27 // fmla v7.2d, v17.2d, v18.2d
+	WORD $0x4e72cd28 // fmla v8.2d, v9.2d, v18.2d
+	FMOVQ 384(R1), F18
+	WORD $0x4e72cdeb // fmla v11.2d, v15.2d, v18.2d
+	WORD $0x4e72ce06 // fmla v6.2d, v16.2d, v18.2d
+	WORD $0x4e72ce27 // fmla v7.2d, v17.2d, v18.2d
+	WORD $0x4e72cd28 // fmla v8.2d, v9.2d, v18.2d
+	FMOVQ 416(R1), F9
+	FLDPQ 448(R1), (F15, F16)
+	WORD $0x4e6bcd2f // fmla v15.2d, v9.2d, v11.2d
+	WORD $0x4e66cd30 // fmla v16.2d, v9.2d, v6.2d
+	FLDPQ 448(R1), (F17, F18)
+	WORD $0x4e67cd31 // fmla v17.2d, v9.2d, v7.2d
+	WORD $0x4e68cd32 // fmla v18.2d, v9.2d, v8.2d
+	FLDPQ 480(R1), (F9, F19)
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e66ce13 // fmla v19.2d, v16.2d, v6.2d
+	FLDPQ 480(R1), (F15, F16)
+	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
+	WORD $0x4e68ce50 // fmla v16.2d, v18.2d, v8.2d
+	FLDPQ 512(R1), (F17, F18)
+	WORD $0x4e6bcd31 // fmla v17.2d, v9.2d, v11.2d
+	WORD $0x4e66ce72 // fmla v18.2d, v19.2d, v6.2d
+	FLDPQ 512(R1), (F9, F19)
+	WORD $0x4e67cde9 // fmla v9.2d, v15.2d, v7.2d
+	WORD $0x4e68ce13 // fmla v19.2d, v16.2d, v8.2d
+	FLDPQ 544(R1), (F15, F16)
+	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	WORD $0x4e66ce50 // fmla v16.2d, v18.2d, v6.2d
+	FLDPQ 544(R1), (F17, F18)
+	WORD $0x4e67cd31 // fmla v17.2d, v9.2d, v7.2d
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	FLDPQ 576(R1), (F9, F19)
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e66ce13 // fmla v19.2d, v16.2d, v6.2d
+	FLDPQ 576(R1), (F15, F16)
+	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
+	WORD $0x4e68ce50 // fmla v16.2d, v18.2d, v8.2d
+	FLDPQ 608(R1), (F17, F18)
+	WORD $0x4e6bcd31 // fmla v17.2d, v9.2d, v11.2d
+	WORD $0x4e66ce72 // fmla v18.2d, v19.2d, v6.2d
+	FLDPQ 608(R1), (F9, F19)
+	WORD $0x4e67cde9 // fmla v9.2d, v15.2d, v7.2d
+	WORD $0x4e68ce13 // fmla v19.2d, v16.2d, v8.2d
+	FLDPQ 640(R1), (F15, F16)
+	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	WORD $0x4e66ce50 // fmla v16.2d, v18.2d, v6.2d
+	FLDPQ 640(R1), (F17, F18)
+	WORD $0x4e67cd31 // fmla v17.2d, v9.2d, v7.2d
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	FLDPQ 672(R1), (F9, F19)
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e66ce13 // fmla v19.2d, v16.2d, v6.2d
+	FLDPQ 672(R1), (F15, F16)
+	WORD $0x4e67ce2f // fmla v15.2d, v17.2d, v7.2d
+	WORD $0x4e68ce50 // fmla v16.2d, v18.2d, v8.2d
+	FLDPQ 704(R1), (F17, F18)
+	WORD $0x4e6bcd31 // fmla v17.2d, v9.2d, v11.2d
+	WORD $0x4e66ce72 // fmla v18.2d, v19.2d, v6.2d
+	FLDPQ 704(R1), (F9, F19)
+	WORD $0x4e67cde9 // fmla v9.2d, v15.2d, v7.2d
+	WORD $0x4e68ce13 // fmla v19.2d, v16.2d, v8.2d
+	FLDPQ 736(R1), (F15, F16)
+	WORD $0x4e6bce2f // fmla v15.2d, v17.2d, v11.2d
+	WORD $0x4e66ce50 // fmla v16.2d, v18.2d, v6.2d
+	FLDPQ 736(R1), (F17, F18)
+	WORD $0x4e67cd31 // fmla v17.2d, v9.2d, v7.2d
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	WORD $0x6e6bdde9 // fmul v9.2d, v15.2d, v11.2d
+	WORD $0x6e66de0f // fmul v15.2d, v16.2d, v6.2d
+	WORD $0x6e67de30 // fmul v16.2d, v17.2d, v7.2d
+	WORD $0x6e68de51 // fmul v17.2d, v18.2d, v8.2d
+	WORD $0x4e6bcd2b // fmla v11.2d, v9.2d, v11.2d
+	WORD $0x4e66cde6 // fmla v6.2d, v15.2d, v6.2d
+	WORD $0x4e67ce07 // fmla v7.2d, v16.2d, v7.2d
+	WORD $0x4e68ce28 // fmla v8.2d, v17.2d, v8.2d
+	FMOVQ 384(R4), F9
+	WORD $0x6ee9854f // sub v15.2d, v10.2d, v9.2d
+	WORD $0x6ee98590 // sub v16.2d, v12.2d, v9.2d
+	WORD $0x6ee985b1 // sub v17.2d, v13.2d, v9.2d
+	WORD $0x6ee985c9 // sub v9.2d, v14.2d, v9.2d
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
+	FMOVQ 576(R5), F18
+	WORD $0x4e72d5f3 // fadd v19.2d, v15.2d, v18.2d
+	WORD $0x4e72d614 // fadd v20.2d, v16.2d, v18.2d
+	WORD $0x4e72d635 // fadd v21.2d, v17.2d, v18.2d
+	WORD $0x4e72d532 // fadd v18.2d, v9.2d, v18.2d
+	WORD $0x4e6bcdf3 // fmla v19.2d, v15.2d, v11.2d
+	WORD $0x4e66ce14 // fmla v20.2d, v16.2d, v6.2d
+	WORD $0x4e67ce35 // fmla v21.2d, v17.2d, v7.2d
+	WORD $0x4e68cd32 // fmla v18.2d, v9.2d, v8.2d
+	WORD $0x4e61d569 // fadd v9.2d, v11.2d, v1.2d
+	WORD $0x4e61d4c6 // fadd v6.2d, v6.2d, v1.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x6f7f054b // ushr v11.2d, v10.2d, #1
+	WORD $0x6f7f058f // ushr v15.2d, v12.2d, #1
+	WORD $0x6f7f05b0 // ushr v16.2d, v13.2d, #1
+	WORD $0x6f7f05d1 // ushr v17.2d, v14.2d, #1
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x6e6bdd29 // fmul v9.2d, v9.2d, v11.2d
+	WORD $0x6e6fdcc6 // fmul v6.2d, v6.2d, v15.2d
+	WORD $0x6e70dce7 // fmul v7.2d, v7.2d, v16.2d
+	WORD $0x6e71dd08 // fmul v8.2d, v8.2d, v17.2d
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x6eeb854a // sub v10.2d, v10.2d, v11.2d
+	WORD $0x6eef858b // sub v11.2d, v12.2d, v15.2d
+	WORD $0x6ef085ac // sub v12.2d, v13.2d, v16.2d
+	WORD $0x6ef185cd // sub v13.2d, v14.2d, v17.2d
+	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
+	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
+	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
+	WORD $0x4e73d66a // fadd v10.2d, v19.2d, v19.2d
+	WORD $0x4e74d68b // fadd v11.2d, v20.2d, v20.2d
+	WORD $0x4e75d6ac // fadd v12.2d, v21.2d, v21.2d
+	WORD $0x4e72d64d // fadd v13.2d, v18.2d, v18.2d
+	FLDPQ 0(R2), (F14, F15)
+	FLDPQ 32(R2), (F16, F17)
+	FLDPQ 0(R3), (F18, F19)
+	FLDPQ 32(R3), (F20, F21)
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	FMOVQ 704(R5), F18
+	WORD $0x6eeee653 // fcmgt v19.2d, v18.2d, v14.2d
+	WORD $0x6eefe654 // fcmgt v20.2d, v18.2d, v15.2d
+	WORD $0x6ef0e655 // fcmgt v21.2d, v18.2d, v16.2d
+	WORD $0x6ef1e652 // fcmgt v18.2d, v18.2d, v17.2d
+	WORD $0x6e201dce // eor v14.16b, v14.16b, v0.16b
+	WORD $0x6e201def // eor v15.16b, v15.16b, v0.16b
+	WORD $0x6e201e10 // eor v16.16b, v16.16b, v0.16b
+	WORD $0x6e201e31 // eor v17.16b, v17.16b, v0.16b
+	WORD $0x6eb31dca // bit v10.16b, v14.16b, v19.16b
+	WORD $0x6eb41deb // bit v11.16b, v15.16b, v20.16b
+	WORD $0x6eb51e0c // bit v12.16b, v16.16b, v21.16b
+	WORD $0x6eb21e2d // bit v13.16b, v17.16b, v18.16b
+	WORD $0x6e62dd29 // fmul v9.2d, v9.2d, v2.2d
+	WORD $0x6e62dcc6 // fmul v6.2d, v6.2d, v2.2d
+	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
+	WORD $0x6e62dd08 // fmul v8.2d, v8.2d, v2.2d
+	WORD $0x6ee3e52e // fcmgt v14.2d, v9.2d, v3.2d
+	WORD $0x6ee3e4cf // fcmgt v15.2d, v6.2d, v3.2d
+	WORD $0x6ee3e4f0 // fcmgt v16.2d, v7.2d, v3.2d
+	WORD $0x6ee3e511 // fcmgt v17.2d, v8.2d, v3.2d
+	WORD $0x6e64dd4a // fmul v10.2d, v10.2d, v4.2d
+	WORD $0x6e64dd6b // fmul v11.2d, v11.2d, v4.2d
+	WORD $0x6e64dd8c // fmul v12.2d, v12.2d, v4.2d
+	WORD $0x6e64ddad // fmul v13.2d, v13.2d, v4.2d
+	WORD $0x6eae1d2a // bit v10.16b, v9.16b, v14.16b
+	WORD $0x6eaf1ccb // bit v11.16b, v6.16b, v15.16b
+	WORD $0x6eb01cec // bit v12.16b, v7.16b, v16.16b
+	WORD $0x6eb11d0d // bit v13.16b, v8.16b, v17.16b
+	WORD $0x4e61d546 // fadd v6.2d, v10.2d, v1.2d
+	WORD $0x4e61d567 // fadd v7.2d, v11.2d, v1.2d
+	WORD $0x4e61d588 // fadd v8.2d, v12.2d, v1.2d
+	WORD $0x4e61d5a9 // fadd v9.2d, v13.2d, v1.2d
+	WORD $0x4e65d4d2 // fadd v18.2d, v6.2d, v5.2d
+	WORD $0x4e65d4f3 // fadd v19.2d, v7.2d, v5.2d
+	WORD $0x4e65d514 // fadd v20.2d, v8.2d, v5.2d
+	WORD $0x4e65d535 // fadd v21.2d, v9.2d, v5.2d
+	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
+	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
+	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
+	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
+	FMOVQ 832(R1), F18
+	WORD $0x4ef284c6 // add v6.2d, v6.2d, v18.2d
+	WORD $0x4ef284e7 // add v7.2d, v7.2d, v18.2d
+	WORD $0x4ef28508 // add v8.2d, v8.2d, v18.2d
+	WORD $0x4ef28529 // add v9.2d, v9.2d, v18.2d
+	WORD $0x6f4c04d2 // ushr v18.2d, v6.2d, #52
+	WORD $0x6f4c04f3 // ushr v19.2d, v7.2d, #52
+	WORD $0x6f4c0514 // ushr v20.2d, v8.2d, #52
+	WORD $0x6f4c0535 // ushr v21.2d, v9.2d, #52
+	FMOVQ 864(R1), F22
+	WORD $0x4eb61e52 // orr v18.16b, v18.16b, v22.16b
+	WORD $0x4eb61e73 // orr v19.16b, v19.16b, v22.16b
+	WORD $0x4eb61e94 // orr v20.16b, v20.16b, v22.16b
+	WORD $0x4eb61eb5 // orr v21.16b, v21.16b, v22.16b
+	FMOVQ 896(R1), F22
+	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
+	WORD $0x4ef6d673 // fsub v19.2d, v19.2d, v22.2d
+	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
+	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
+	FMOVQ 928(R1), F22
+	WORD $0x4e361cd7 // and v23.16b, v6.16b, v22.16b
+	WORD $0x4e361cf8 // and v24.16b, v7.16b, v22.16b
+	WORD $0x4e361d19 // and v25.16b, v8.16b, v22.16b
+	WORD $0x4e361d36 // and v22.16b, v9.16b, v22.16b
+	FMOVQ 960(R1), F26
+	WORD $0x4efa86f7 // add v23.2d, v23.2d, v26.2d
+	WORD $0x4efa8718 // add v24.2d, v24.2d, v26.2d
+	WORD $0x4efa8739 // add v25.2d, v25.2d, v26.2d
+	WORD $0x4efa86d6 // add v22.2d, v22.2d, v26.2d
+	WORD $0x4e65d6f7 // fadd v23.2d, v23.2d, v5.2d
+	WORD $0x4e65d718 // fadd v24.2d, v24.2d, v5.2d
+	WORD $0x4e65d739 // fadd v25.2d, v25.2d, v5.2d
+	WORD $0x4e65d6d6 // fadd v22.2d, v22.2d, v5.2d
+	FMOVQ 992(R1), F26
+	WORD $0x4e661f46 // bic v6.16b, v26.16b, v6.16b
+	WORD $0x4e671f47 // bic v7.16b, v26.16b, v7.16b
+	WORD $0x4e681f48 // bic v8.16b, v26.16b, v8.16b
+	WORD $0x4e691f49 // bic v9.16b, v26.16b, v9.16b
+	FMOVQ 736(R1), F26
+	WORD $0x6e7adcc6 // fmul v6.2d, v6.2d, v26.2d
+	WORD $0x6e7adce7 // fmul v7.2d, v7.2d, v26.2d
+	WORD $0x6e7add08 // fmul v8.2d, v8.2d, v26.2d
+	WORD $0x6e7add29 // fmul v9.2d, v9.2d, v26.2d
+	WORD $0x4e66cd57 // fmla v23.2d, v10.2d, v6.2d
+	WORD $0x4e67cd78 // fmla v24.2d, v11.2d, v7.2d
+	WORD $0x4e68cd99 // fmla v25.2d, v12.2d, v8.2d
+	WORD $0x4e69cdb6 // fmla v22.2d, v13.2d, v9.2d
+	FMOVQ 0(R5), F6
+	WORD $0x4ef7d4c7 // fsub v7.2d, v6.2d, v23.2d
+	WORD $0x4ef8d4c8 // fsub v8.2d, v6.2d, v24.2d
+	WORD $0x4ef9d4c9 // fsub v9.2d, v6.2d, v25.2d
+	WORD $0x4ef6d4c6 // fsub v6.2d, v6.2d, v22.2d
+	WORD $0x6e67fee7 // fdiv v7.2d, v23.2d, v7.2d
+	WORD $0x6e68ff08 // fdiv v8.2d, v24.2d, v8.2d
+	WORD $0x6e69ff29 // fdiv v9.2d, v25.2d, v9.2d
+	WORD $0x6e66fec6 // fdiv v6.2d, v22.2d, v6.2d
+	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
+	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	WORD $0x6e69dd2c // fmul v12.2d, v9.2d, v9.2d
+	WORD $0x6e66dccd // fmul v13.2d, v6.2d, v6.2d
+	FMOVQ 32(R5), F26
+	FLDPQ 64(R5), (F27, F28)
+	WORD $0x4e6acf5b // fmla v27.2d, v26.2d, v10.2d
+	WORD $0x4e6bcf5c // fmla v28.2d, v26.2d, v11.2d
+	FLDPQ 64(R5), (F29, F30)
+	WORD $0x4e6ccf5d // fmla v29.2d, v26.2d, v12.2d
+	WORD $0x4e6dcf5e // fmla v30.2d, v26.2d, v13.2d
+	FLDPQ 96(R5), (F26, F31)
+	WORD $0x4e6acf7a // fmla v26.2d, v27.2d, v10.2d
+	WORD $0x4e6bcf9f // fmla v31.2d, v28.2d, v11.2d
+	FLDPQ 96(R5), (F27, F28)
+	WORD $0x4e6ccfbb // fmla v27.2d, v29.2d, v12.2d
+	WORD $0x4e6dcfdc // fmla v28.2d, v30.2d, v13.2d
+	FLDPQ 128(R5), (F29, F30)
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4e6bcffe // fmla v30.2d, v31.2d, v11.2d
+	FLDPQ 128(R5), (F26, F31)
+	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
+	WORD $0x4e6dcf9f // fmla v31.2d, v28.2d, v13.2d
+	FLDPQ 160(R5), (F27, F28)
+	WORD $0x4e6acfbb // fmla v27.2d, v29.2d, v10.2d
+	WORD $0x4e6bcfdc // fmla v28.2d, v30.2d, v11.2d
+	FLDPQ 160(R5), (F29, F30)
+	WORD $0x4e6ccf5d // fmla v29.2d, v26.2d, v12.2d
+	WORD $0x4e6dcffe // fmla v30.2d, v31.2d, v13.2d
+	FLDPQ 192(R5), (F26, F31)
+	WORD $0x4e6acf7a // fmla v26.2d, v27.2d, v10.2d
+	WORD $0x4e6bcf9f // fmla v31.2d, v28.2d, v11.2d
+	FLDPQ 192(R5), (F27, F28)
+	WORD $0x4e6ccfbb // fmla v27.2d, v29.2d, v12.2d
+	WORD $0x4e6dcfdc // fmla v28.2d, v30.2d, v13.2d
+	FLDPQ 224(R5), (F29, F30)
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4e6bcffe // fmla v30.2d, v31.2d, v11.2d
+	FLDPQ 224(R5), (F26, F31)
+	WORD $0x4e6ccf7a // fmla v26.2d, v27.2d, v12.2d
+	WORD $0x4e6dcf9f // fmla v31.2d, v28.2d, v13.2d
+	WORD $0x6e6adfaa // fmul v10.2d, v29.2d, v10.2d
+	WORD $0x6e6bdfcb // fmul v11.2d, v30.2d, v11.2d
+	WORD $0x6e6cdf4c // fmul v12.2d, v26.2d, v12.2d
+	WORD $0x6e6ddfed // fmul v13.2d, v31.2d, v13.2d
+	WORD $0x4eead6ea // fsub v10.2d, v23.2d, v10.2d
+	WORD $0x4eebd70b // fsub v11.2d, v24.2d, v11.2d
+	WORD $0x4eecd72c // fsub v12.2d, v25.2d, v12.2d
+	WORD $0x4eedd6cd // fsub v13.2d, v22.2d, v13.2d
+	FMOVQ 256(R5), F26
+	WORD $0x6e7ade5b // fmul v27.2d, v18.2d, v26.2d
+	WORD $0x6e7ade7c // fmul v28.2d, v19.2d, v26.2d
+	WORD $0x6e7ade9d // fmul v29.2d, v20.2d, v26.2d
+	WORD $0x6e7adeba // fmul v26.2d, v21.2d, v26.2d
+	WORD $0x4e6accfb // fmla v27.2d, v7.2d, v10.2d
+	WORD $0x4e6bcd1c // fmla v28.2d, v8.2d, v11.2d
+	WORD $0x4e6ccd3d // fmla v29.2d, v9.2d, v12.2d
+	WORD $0x4e6dccda // fmla v26.2d, v6.2d, v13.2d
+	WORD $0x4e77d766 // fadd v6.2d, v27.2d, v23.2d
+	WORD $0x4e78d787 // fadd v7.2d, v28.2d, v24.2d
+	WORD $0x4e79d7a8 // fadd v8.2d, v29.2d, v25.2d
+	WORD $0x4e76d749 // fadd v9.2d, v26.2d, v22.2d
+	FMOVQ 288(R5), F10
+	WORD $0x4e6ace46 // fmla v6.2d, v18.2d, v10.2d
+	WORD $0x4e6ace67 // fmla v7.2d, v19.2d, v10.2d
+	WORD $0x4e6ace88 // fmla v8.2d, v20.2d, v10.2d
+	WORD $0x4e6acea9 // fmla v9.2d, v21.2d, v10.2d
+	WORD $0x4e601cc6 // bic v6.16b, v6.16b, v0.16b
+	WORD $0x4e601ce7 // bic v7.16b, v7.16b, v0.16b
+	WORD $0x4e601d08 // bic v8.16b, v8.16b, v0.16b
+	WORD $0x4e601d29 // bic v9.16b, v9.16b, v0.16b
+	FMOVD scale+48(FP), F10
+	WORD $0x4e08054a // dup v10.2d, v10.d[0]
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	WORD $0x6e6add08 // fmul v8.2d, v8.2d, v10.2d
+	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
+	WORD $0x4ee6d42a // fsub v10.2d, v1.2d, v6.2d
+	WORD $0x4ee7d42b // fsub v11.2d, v1.2d, v7.2d
+	WORD $0x4ee8d42c // fsub v12.2d, v1.2d, v8.2d
+	WORD $0x4ee9d42d // fsub v13.2d, v1.2d, v9.2d
+	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
+	WORD $0x6e6a1cd2 // bsl v18.16b, v6.16b, v10.16b
+	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
+	WORD $0x6e6b1cf3 // bsl v19.16b, v7.16b, v11.16b
+	WORD $0x4eb01e14 // orr v20.16b, v16.16b, v16.16b
+	WORD $0x6e6c1d14 // bsl v20.16b, v8.16b, v12.16b
+	WORD $0x4eb11e35 // orr v21.16b, v17.16b, v17.16b
+	WORD $0x6e6d1d35 // bsl v21.16b, v9.16b, v13.16b
+	FSTPQ (F18, F19), 0(R6)
+	FSTPQ (F20, F21), 32(R6)
+	WORD $0x6eae1d46 // bit v6.16b, v10.16b, v14.16b
+	WORD $0x6eaf1d67 // bit v7.16b, v11.16b, v15.16b
+	WORD $0x6eb01d88 // bit v8.16b, v12.16b, v16.16b
+	WORD $0x6eb11da9 // bit v9.16b, v13.16b, v17.16b
+	FSTPQ (F6, F7), 0(R7)
+	FSTPQ (F8, F9), 32(R7)
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R6
+	ADD $64, R7
+	SUBS $8, R0
+	BGT loop
+	RET
+
+// func farQuantileNEON(n int, logTail *lanes, dst *lanes)
+TEXT ·farQuantileNEON(SB), NOSPLIT, $0-24
+	MOVD n+0(FP), R0
+	MOVD $constants<>+1024(SB), R1
+	MOVD $constants<>+4096(SB), R2
+	MOVD logTail+8(FP), R3
+	MOVD $constants<>+0(SB), R4
+	MOVD $constants<>+2048(SB), R5
+	MOVD $constants<>+3072(SB), R6
+	MOVD dst+16(FP), R7
+	FMOVQ 0(R1), F0
+	FMOVQ 480(R2), F1
+loop:
+	FLDPQ 0(R3), (F2, F3)
+	FLDPQ 32(R3), (F4, F5)
+	WORD $0x6ee2e426 // fcmgt v6.2d, v1.2d, v2.2d
+	WORD $0x6e621c26 // bsl v6.16b, v1.16b, v2.16b
+	WORD $0x6ee3e422 // fcmgt v2.2d, v1.2d, v3.2d
+	WORD $0x6e631c22 // bsl v2.16b, v1.16b, v3.16b
+	WORD $0x6ee4e423 // fcmgt v3.2d, v1.2d, v4.2d
+	WORD $0x6e641c23 // bsl v3.16b, v1.16b, v4.16b
+	WORD $0x6ee5e424 // fcmgt v4.2d, v1.2d, v5.2d
+	WORD $0x6e651c24 // bsl v4.16b, v1.16b, v5.16b
+	WORD $0x6e60dcc5 // fmul v5.2d, v6.2d, v0.2d
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x6e60dc84 // fmul v4.2d, v4.2d, v0.2d
+	FMOVQ 512(R2), F6
+	WORD $0x6e66dca7 // fmul v7.2d, v5.2d, v6.2d
+	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
+	WORD $0x6e66dc69 // fmul v9.2d, v3.2d, v6.2d
+	WORD $0x6e66dc86 // fmul v6.2d, v4.2d, v6.2d
+	FMOVQ 832(R4), F10
+	WORD $0x4eea84e7 // add v7.2d, v7.2d, v10.2d
+	WORD $0x4eea8508 // add v8.2d, v8.2d, v10.2d
+	WORD $0x4eea8529 // add v9.2d, v9.2d, v10.2d
+	WORD $0x4eea84c6 // add v6.2d, v6.2d, v10.2d
+	WORD $0x6f4c04ea // ushr v10.2d, v7.2d, #52
+	WORD $0x6f4c050b // ushr v11.2d, v8.2d, #52
+	WORD $0x6f4c052c // ushr v12.2d, v9.2d, #52
+	WORD $0x6f4c04cd // ushr v13.2d, v6.2d, #52
+	FMOVQ 864(R4), F14
+	WORD $0x4eae1d4a // orr v10.16b, v10.16b, v14.16b
+	WORD $0x4eae1d6b // orr v11.16b, v11.16b, v14.16b
+	WORD $0x4eae1d8c // orr v12.16b, v12.16b, v14.16b
+	WORD $0x4eae1dad // orr v13.16b, v13.16b, v14.16b
+	FMOVQ 896(R4), F14
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eeed56b // fsub v11.2d, v11.2d, v14.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
+	FMOVQ 928(R4), F14
+	WORD $0x4e2e1ce7 // and v7.16b, v7.16b, v14.16b
+	WORD $0x4e2e1d08 // and v8.16b, v8.16b, v14.16b
+	WORD $0x4e2e1d29 // and v9.16b, v9.16b, v14.16b
+	WORD $0x4e2e1cc6 // and v6.16b, v6.16b, v14.16b
+	FMOVQ 960(R4), F14
+	WORD $0x4eee84e7 // add v7.2d, v7.2d, v14.2d
+	WORD $0x4eee8508 // add v8.2d, v8.2d, v14.2d
+	WORD $0x4eee8529 // add v9.2d, v9.2d, v14.2d
+	WORD $0x4eee84c6 // add v6.2d, v6.2d, v14.2d
+	FMOVQ 800(R4), F14
+	WORD $0x4e6ed4e7 // fadd v7.2d, v7.2d, v14.2d
+	WORD $0x4e6ed508 // fadd v8.2d, v8.2d, v14.2d
+	WORD $0x4e6ed529 // fadd v9.2d, v9.2d, v14.2d
+	WORD $0x4e6ed4c6 // fadd v6.2d, v6.2d, v14.2d
+	WORD $0x4ee7d40e // fsub v14.2d, v0.2d, v7.2d
+	WORD $0x4ee8d40f // fsub v15.2d, v0.2d, v8.2d
+	WORD $0x4ee9d410 // fsub v16.2d, v0.2d, v9.2d
+	WORD $0x4ee6d411 // fsub v17.2d, v0.2d, v6.2d
+	WORD $0x6e6efcee // fdiv v14.2d, v7.2d, v14.2d
+	WORD $0x6e6ffd0f // fdiv v15.2d, v8.2d, v15.2d
+	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
+	WORD $0x6e71fcd1 // fdiv v17.2d, v6.2d, v17.2d
+	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
+	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
+	WORD $0x6e70de14 // fmul v20.2d, v16.2d, v16.2d
+	WORD $0x6e71de35 // fmul v21.2d, v17.2d, v17.2d
+	FMOVQ 32(R1), F22
+	FLDPQ 64(R1), (F23, F24)
+	WORD $0x4e72ced7 // fmla v23.2d, v22.2d, v18.2d
+	WORD $0x4e73ced8 // fmla v24.2d, v22.2d, v19.2d
+	FLDPQ 64(R1), (F25, F26)
+	WORD $0x4e74ced9 // fmla v25.2d, v22.2d, v20.2d
+	WORD $0x4e75ceda // fmla v26.2d, v22.2d, v21.2d
+	FLDPQ 96(R1), (F22, F27)
+	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
+	WORD $0x4e73cf1b // fmla v27.2d, v24.2d, v19.2d
+	FLDPQ 96(R1), (F23, F24)
+	WORD $0x4e74cf37 // fmla v23.2d, v25.2d, v20.2d
+	WORD $0x4e75cf58 // fmla v24.2d, v26.2d, v21.2d
+	FLDPQ 128(R1), (F25, F26)
+	WORD $0x4e72ced9 // fmla v25.2d, v22.2d, v18.2d
+	WORD $0x4e73cf7a // fmla v26.2d, v27.2d, v19.2d
+	FLDPQ 128(R1), (F22, F27)
+	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
+	WORD $0x4e75cf1b // fmla v27.2d, v24.2d, v21.2d
+	FLDPQ 160(R1), (F23, F24)
+	WORD $0x4e72cf37 // fmla v23.2d, v25.2d, v18.2d
+	WORD $0x4e73cf58 // fmla v24.2d, v26.2d, v19.2d
+	FLDPQ 160(R1), (F25, F26)
+	WORD $0x4e74ced9 // fmla v25.2d, v22.2d, v20.2d
+	WORD $0x4e75cf7a // fmla v26.2d, v27.2d, v21.2d
+	FLDPQ 192(R1), (F22, F27)
+	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
+	WORD $0x4e73cf1b // fmla v27.2d, v24.2d, v19.2d
+	FLDPQ 192(R1), (F23, F24)
+	WORD $0x4e74cf37 // fmla v23.2d, v25.2d, v20.2d
+	WORD $0x4e75cf58 // fmla v24.2d, v26.2d, v21.2d
+	FLDPQ 224(R1), (F25, F26)
+	WORD $0x4e72ced9 // fmla v25.2d, v22.2d, v18.2d
+	WORD $0x4e73cf7a // fmla v26.2d, v27.2d, v19.2d
+	FLDPQ 224(R1), (F22, F27)
+	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
+	WORD $0x4e75cf1b // fmla v27.2d, v24.2d, v21.2d
+	WORD $0x6e72df32 // fmul v18.2d, v25.2d, v18.2d
+	WORD $0x6e73df53 // fmul v19.2d, v26.2d, v19.2d
+	WORD $0x6e74ded4 // fmul v20.2d, v22.2d, v20.2d
+	WORD $0x6e75df75 // fmul v21.2d, v27.2d, v21.2d
+	WORD $0x4ef2d4f2 // fsub v18.2d, v7.2d, v18.2d
+	WORD $0x4ef3d513 // fsub v19.2d, v8.2d, v19.2d
+	WORD $0x4ef4d534 // fsub v20.2d, v9.2d, v20.2d
+	WORD $0x4ef5d4d5 // fsub v21.2d, v6.2d, v21.2d
+	FMOVQ 256(R1), F22
+	WORD $0x6e76dd57 // fmul v23.2d, v10.2d, v22.2d
+	WORD $0x6e76dd78 // fmul v24.2d, v11.2d, v22.2d
+	WORD $0x6e76dd99 // fmul v25.2d, v12.2d, v22.2d
+	WORD $0x6e76ddb6 // fmul v22.2d, v13.2d, v22.2d
+	WORD $0x4e72cdd7 // fmla v23.2d, v14.2d, v18.2d
+	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	WORD $0x4e74ce19 // fmla v25.2d, v16.2d, v20.2d
+	WORD $0x4e75ce36 // fmla v22.2d, v17.2d, v21.2d
+	WORD $0x4e67d6e7 // fadd v7.2d, v23.2d, v7.2d
+	WORD $0x4e68d708 // fadd v8.2d, v24.2d, v8.2d
+	WORD $0x4e69d729 // fadd v9.2d, v25.2d, v9.2d
+	WORD $0x4e66d6c6 // fadd v6.2d, v22.2d, v6.2d
+	FMOVQ 288(R1), F14
+	WORD $0x4e6ecd47 // fmla v7.2d, v10.2d, v14.2d
+	WORD $0x4e6ecd68 // fmla v8.2d, v11.2d, v14.2d
+	WORD $0x4e6ecd89 // fmla v9.2d, v12.2d, v14.2d
+	WORD $0x4e6ecda6 // fmla v6.2d, v13.2d, v14.2d
+	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
+	WORD $0x4ee8d442 // fsub v2.2d, v2.2d, v8.2d
+	WORD $0x4ee9d463 // fsub v3.2d, v3.2d, v9.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x6ee1f8a5 // fsqrt v5.2d, v5.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x6ee1f884 // fsqrt v4.2d, v4.2d
+	FMOVQ 832(R5), F6
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e66d469 // fadd v9.2d, v3.2d, v6.2d
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	FMOVQ 480(R1), F10
+	WORD $0x4e6ad4ab // fadd v11.2d, v5.2d, v10.2d
+	WORD $0x4e6ad44c // fadd v12.2d, v2.2d, v10.2d
+	WORD $0x4e6ad46d // fadd v13.2d, v3.2d, v10.2d
+	WORD $0x4e6ad48a // fadd v10.2d, v4.2d, v10.2d
+	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
+	WORD $0x6e6cfd08 // fdiv v8.2d, v8.2d, v12.2d
+	WORD $0x6e6dfd29 // fdiv v9.2d, v9.2d, v13.2d
+	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
+	FMOVQ 864(R5), F10
+	FLDPQ 896(R5), (F11, F12)
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e68cd4c // fmla v12.2d, v10.2d, v8.2d
+	FLDPQ 896(R5), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	FLDPQ 928(R5), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 928(R5), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 960(R5), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 960(R5), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 992(R5), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 992(R5), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 0(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 0(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 32(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 32(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 64(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 64(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 96(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 96(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 128(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 128(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 160(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 160(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 192(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 192(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 224(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 224(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 256(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 256(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 288(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 288(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 320(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 320(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 352(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 352(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 384(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 384(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 416(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 416(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 448(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 448(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 480(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 480(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 512(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 512(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 544(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 544(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 576(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 576(R6), (F7, F8)
+	WORD $0x4e69cda7 // fmla v7.2d, v13.2d, v9.2d
+	WORD $0x4e66cdc8 // fmla v8.2d, v14.2d, v6.2d
+	FMOVQ 768(R4), F6
+	WORD $0x4e66d4a9 // fadd v9.2d, v5.2d, v6.2d
+	WORD $0x4e66d44b // fadd v11.2d, v2.2d, v6.2d
+	WORD $0x4e66d46c // fadd v12.2d, v3.2d, v6.2d
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
+	WORD $0x6e6bfdea // fdiv v10.2d, v15.2d, v11.2d
+	WORD $0x6e6cfce7 // fdiv v7.2d, v7.2d, v12.2d
+	WORD $0x6e66fd06 // fdiv v6.2d, v8.2d, v6.2d
+	FMOVQ 832(R4), F8
+	WORD $0x4ee8852b // add v11.2d, v9.2d, v8.2d
+	WORD $0x4ee8854c // add v12.2d, v10.2d, v8.2d
+	WORD $0x4ee884ed // add v13.2d, v7.2d, v8.2d
+	WORD $0x4ee884c8 // add v8.2d, v6.2d, v8.2d
+	WORD $0x6f4c056e // ushr v14.2d, v11.2d, #52
+	WORD $0x6f4c058f // ushr v15.2d, v12.2d, #52
+	WORD $0x6f4c05b0 // ushr v16.2d, v13.2d, #52
+	WORD $0x6f4c0511 // ushr v17.2d, v8.2d, #52
+	FMOVQ 864(R4), F18
+	WORD $0x4eb21dce // orr v14.16b, v14.16b, v18.16b
+	WORD $0x4eb21def // orr v15.16b, v15.16b, v18.16b
+	WORD $0x4eb21e10 // orr v16.16b, v16.16b, v18.16b
+	WORD $0x4eb21e31 // orr v17.16b, v17.16b, v18.16b
+	FMOVQ 896(R4), F18
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	WORD $0x4ef2d5ef // fsub v15.2d, v15.2d, v18.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4ef2d631 // fsub v17.2d, v17.2d, v18.2d
+	FMOVQ 928(R4), F18
+	WORD $0x4e321d6b // and v11.16b, v11.16b, v18.16b
+	WORD $0x4e321d8c // and v12.16b, v12.16b, v18.16b
+	WORD $0x4e321dad // and v13.16b, v13.16b, v18.16b
+	WORD $0x4e321d08 // and v8.16b, v8.16b, v18.16b
+	FMOVQ 960(R4), F18
+	WORD $0x4ef2856b // add v11.2d, v11.2d, v18.2d
+	WORD $0x4ef2858c // add v12.2d, v12.2d, v18.2d
+	WORD $0x4ef285ad // add v13.2d, v13.2d, v18.2d
+	WORD $0x4ef28508 // add v8.2d, v8.2d, v18.2d
+	FMOVQ 800(R4), F18
+	WORD $0x4e72d56b // fadd v11.2d, v11.2d, v18.2d
+	WORD $0x4e72d58c // fadd v12.2d, v12.2d, v18.2d
+	WORD $0x4e72d5ad // fadd v13.2d, v13.2d, v18.2d
+	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
+	WORD $0x4eebd412 // fsub v18.2d, v0.2d, v11.2d
+	WORD $0x4eecd413 // fsub v19.2d, v0.2d, v12.2d
+	WORD $0x4eedd414 // fsub v20.2d, v0.2d, v13.2d
+	WORD $0x4ee8d415 // fsub v21.2d, v0.2d, v8.2d
+	WORD $0x6e72fd72 // fdiv v18.2d, v11.2d, v18.2d
+	WORD $0x6e73fd93 // fdiv v19.2d, v12.2d, v19.2d
+	WORD $0x6e74fdb4 // fdiv v20.2d, v13.2d, v20.2d
+	WORD $0x6e75fd15 // fdiv v21.2d, v8.2d, v21.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	FMOVQ 32(R1), F26
+	FLDPQ 64(R1), (F27, F28)
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
+	WORD $0x4e77cf5c // fmla v28.2d, v26.2d, v23.2d
+	FLDPQ 64(R1), (F29, F30)
+	WORD $0x4e78cf5d // fmla v29.2d, v26.2d, v24.2d
+	WORD $0x4e79cf5e // fmla v30.2d, v26.2d, v25.2d
+	FLDPQ 96(R1), (F26, F31)
+	WORD $0x4e76cf7a // fmla v26.2d, v27.2d, v22.2d
+	WORD $0x4e77cf9f // fmla v31.2d, v28.2d, v23.2d
+	FLDPQ 96(R1), (F27, F28)
+	WORD $0x4e78cfbb // fmla v27.2d, v29.2d, v24.2d
+	WORD $0x4e79cfdc // fmla v28.2d, v30.2d, v25.2d
+	FLDPQ 128(R1), (F29, F30)
+	WORD $0x4e76cf5d // fmla v29.2d, v26.2d, v22.2d
+	WORD $0x4e77cffe // fmla v30.2d, v31.2d, v23.2d
+	FLDPQ 128(R1), (F26, F31)
+	WORD $0x4e78cf7a // fmla v26.2d, v27.2d, v24.2d
+	WORD $0x4e79cf9f // fmla v31.2d, v28.2d, v25.2d
+	FLDPQ 160(R1), (F27, F28)
+	WORD $0x4e76cfbb // fmla v27.2d, v29.2d, v22.2d
+	WORD $0x4e77cfdc // fmla v28.2d, v30.2d, v23.2d
+	FLDPQ 160(R1), (F29, F30)
+	WORD $0x4e78cf5d // fmla v29.2d, v26.2d, v24.2d
+	WORD $0x4e79cffe // fmla v30.2d, v31.2d, v25.2d
+	FLDPQ 192(R1), (F26, F31)
+	WORD $0x4e76cf7a // fmla v26.2d, v27.2d, v22.2d
+	WORD $0x4e77cf9f // fmla v31.2d, v28.2d, v23.2d
+	FLDPQ 192(R1), (F27, F28)
+	WORD $0x4e78cfbb // fmla v27.2d, v29.2d, v24.2d
+	WORD $0x4e79cfdc // fmla v28.2d, v30.2d, v25.2d
+	FLDPQ 224(R1), (F29, F30)
+	WORD $0x4e76cf5d // fmla v29.2d, v26.2d, v22.2d
+	WORD $0x4e77cffe // fmla v30.2d, v31.2d, v23.2d
+	FLDPQ 224(R1), (F26, F31)
+	WORD $0x4e78cf7a // fmla v26.2d, v27.2d, v24.2d
+	WORD $0x4e79cf9f // fmla v31.2d, v28.2d, v25.2d
+	WORD $0x6e76dfb6 // fmul v22.2d, v29.2d, v22.2d
+	WORD $0x6e77dfd7 // fmul v23.2d, v30.2d, v23.2d
+	WORD $0x6e78df58 // fmul v24.2d, v26.2d, v24.2d
+	WORD $0x6e79dff9 // fmul v25.2d, v31.2d, v25.2d
+	WORD $0x4ef6d576 // fsub v22.2d, v11.2d, v22.2d
+	WORD $0x4ef7d597 // fsub v23.2d, v12.2d, v23.2d
+	WORD $0x4ef8d5b8 // fsub v24.2d, v13.2d, v24.2d
+	WORD $0x4ef9d519 // fsub v25.2d, v8.2d, v25.2d
+	FMOVQ 256(R1), F26
+	WORD $0x6e7adddb // fmul v27.2d, v14.2d, v26.2d
+	WORD $0x6e7addfc // fmul v28.2d, v15.2d, v26.2d
+	WORD $0x6e7ade1d // fmul v29.2d, v16.2d, v26.2d
+	WORD $0x6e7ade3a // fmul v26.2d, v17.2d, v26.2d
+	WORD $0x4e76ce5b // fmla v27.2d, v18.2d, v22.2d
+	WORD $0x4e77ce7c // fmla v28.2d, v19.2d, v23.2d
+	WORD $0x4e78ce9d // fmla v29.2d, v20.2d, v24.2d
+	WORD $0x4e79ceba // fmla v26.2d, v21.2d, v25.2d
+	WORD $0x4e6bd76b // fadd v11.2d, v27.2d, v11.2d
+	WORD $0x4e6cd78c // fadd v12.2d, v28.2d, v12.2d
+	WORD $0x4e6dd7ad // fadd v13.2d, v29.2d, v13.2d
+	WORD $0x4e68d748 // fadd v8.2d, v26.2d, v8.2d
+	FMOVQ 288(R1), F18
+	WORD $0x4e72cdcb // fmla v11.2d, v14.2d, v18.2d
+	WORD $0x4e72cdec // fmla v12.2d, v15.2d, v18.2d
+	WORD $0x4e72ce0d // fmla v13.2d, v16.2d, v18.2d
+	WORD $0x4e72ce28 // fmla v8.2d, v17.2d, v18.2d
+	FLDPQ 0(R3), (F14, F15)
+	FLDPQ 32(R3), (F16, F17)
+	WORD $0x6eeee432 // fcmgt v18.2d, v1.2d, v14.2d
+	WORD $0x6e6e1c32 // bsl v18.16b, v1.16b, v14.16b
+	WORD $0x6eefe42e // fcmgt v14.2d, v1.2d, v15.2d
+	WORD $0x6e6f1c2e // bsl v14.16b, v1.16b, v15.16b
+	WORD $0x6ef0e42f // fcmgt v15.2d, v1.2d, v16.2d
+	WORD $0x6e701c2f // bsl v15.16b, v1.16b, v16.16b
+	WORD $0x6ef1e430 // fcmgt v16.2d, v1.2d, v17.2d
+	WORD $0x6e711c30 // bsl v16.16b, v1.16b, v17.16b
+	WORD $0x6e60de51 // fmul v17.2d, v18.2d, v0.2d
+	WORD $0x6e60ddce // fmul v14.2d, v14.2d, v0.2d
+	WORD $0x6e60ddef // fmul v15.2d, v15.2d, v0.2d
+	WORD $0x6e60de10 // fmul v16.2d, v16.2d, v0.2d
+	FMOVQ 128(R4), F18
+	WORD $0x6e321e31 // eor v17.16b, v17.16b, v18.16b
+	WORD $0x6e321dce // eor v14.16b, v14.16b, v18.16b
+	WORD $0x6e321def // eor v15.16b, v15.16b, v18.16b
+	WORD $0x6e321e10 // eor v16.16b, v16.16b, v18.16b
+	WORD $0x4e65ccb1 // fmla v17.2d, v5.2d, v5.2d
+	WORD $0x4e62cc4e // fmla v14.2d, v2.2d, v2.2d
+	WORD $0x4e63cc6f // fmla v15.2d, v3.2d, v3.2d
+	WORD $0x4e64cc90 // fmla v16.2d, v4.2d, v4.2d
+	FMOVQ 576(R1), F18
+	WORD $0x4e72ce2b // fmla v11.2d, v17.2d, v18.2d
+	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
+	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
+	WORD $0x4e72ce08 // fmla v8.2d, v16.2d, v18.2d
+	FMOVQ 544(R2), F14
+	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
+	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
+	WORD $0x6e6edce7 // fmul v7.2d, v7.2d, v14.2d
+	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
+	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
+	WORD $0x6e6add8a // fmul v10.2d, v12.2d, v10.2d
+	WORD $0x6e67dda7 // fmul v7.2d, v13.2d, v7.2d
+	WORD $0x6e66dd06 // fmul v6.2d, v8.2d, v6.2d
+	FMOVQ 576(R2), F8
+	WORD $0x6e65fd0b // fdiv v11.2d, v8.2d, v5.2d
+	WORD $0x6e62fd0c // fdiv v12.2d, v8.2d, v2.2d
+	WORD $0x6e63fd0d // fdiv v13.2d, v8.2d, v3.2d
+	WORD $0x6e64fd08 // fdiv v8.2d, v8.2d, v4.2d
+	WORD $0x4e6bd4ab // fadd v11.2d, v5.2d, v11.2d
+	WORD $0x4e6cd44c // fadd v12.2d, v2.2d, v12.2d
+	WORD $0x4e6dd46d // fadd v13.2d, v3.2d, v13.2d
+	WORD $0x4e68d488 // fadd v8.2d, v4.2d, v8.2d
+	FMOVQ 608(R2), F14
+	WORD $0x6e6bfdcb // fdiv v11.2d, v14.2d, v11.2d
+	WORD $0x6e6cfdcc // fdiv v12.2d, v14.2d, v12.2d
+	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
+	WORD $0x6e68fdc8 // fdiv v8.2d, v14.2d, v8.2d
+	WORD $0x4e6bd4ab // fadd v11.2d, v5.2d, v11.2d
+	WORD $0x4e6cd44c // fadd v12.2d, v2.2d, v12.2d
+	WORD $0x4e6dd46d // fadd v13.2d, v3.2d, v13.2d
+	WORD $0x4e68d488 // fadd v8.2d, v4.2d, v8.2d
+	FMOVQ 736(R4), F14
+	WORD $0x6e6bfdcb // fdiv v11.2d, v14.2d, v11.2d
+	WORD $0x6e6cfdcc // fdiv v12.2d, v14.2d, v12.2d
+	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
+	WORD $0x6e68fdc8 // fdiv v8.2d, v14.2d, v8.2d
+	FLDPQ 768(R4), (F14, F15)
+	WORD $0x4e6bcd2e // fmla v14.2d, v9.2d, v11.2d
+	WORD $0x4e6ccd4f // fmla v15.2d, v10.2d, v12.2d
+	FLDPQ 768(R4), (F11, F12)
+	WORD $0x4e6dcceb // fmla v11.2d, v7.2d, v13.2d
+	WORD $0x4e68cccc // fmla v12.2d, v6.2d, v8.2d
+	WORD $0x6e6efd28 // fdiv v8.2d, v9.2d, v14.2d
+	WORD $0x6e6ffd49 // fdiv v9.2d, v10.2d, v15.2d
+	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
+	WORD $0x6e6cfcc6 // fdiv v6.2d, v6.2d, v12.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	FMOVQ 832(R5), F6
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e66d469 // fadd v9.2d, v3.2d, v6.2d
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	FMOVQ 480(R1), F10
+	WORD $0x4e6ad4ab // fadd v11.2d, v5.2d, v10.2d
+	WORD $0x4e6ad44c // fadd v12.2d, v2.2d, v10.2d
+	WORD $0x4e6ad46d // fadd v13.2d, v3.2d, v10.2d
+	WORD $0x4e6ad48a // fadd v10.2d, v4.2d, v10.2d
+	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
+	WORD $0x6e6cfd08 // fdiv v8.2d, v8.2d, v12.2d
+	WORD $0x6e6dfd29 // fdiv v9.2d, v9.2d, v13.2d
+	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
+	FMOVQ 864(R5), F10
+	FLDPQ 896(R5), (F11, F12)
+	WORD $0x4e67cd4b // fmla v11.2d, v10.2d, v7.2d
+	WORD $0x4e68cd4c // fmla v12.2d, v10.2d, v8.2d
+	FLDPQ 896(R5), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cd4e // fmla v14.2d, v10.2d, v6.2d
+	FLDPQ 928(R5), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 928(R5), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 960(R5), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 960(R5), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 992(R5), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 992(R5), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 0(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 0(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 32(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 32(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 64(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 64(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 96(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 96(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 128(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 128(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 160(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 160(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 192(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 192(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 224(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 224(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 256(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 256(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 288(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 288(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 320(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 320(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 352(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 352(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 384(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 384(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 416(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 416(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 448(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 448(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 480(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 480(R6), (F11, F12)
+	WORD $0x4e69cdab // fmla v11.2d, v13.2d, v9.2d
+	WORD $0x4e66cdcc // fmla v12.2d, v14.2d, v6.2d
+	FLDPQ 512(R6), (F13, F14)
+	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FLDPQ 512(R6), (F10, F15)
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	WORD $0x4e66cd8f // fmla v15.2d, v12.2d, v6.2d
+	FLDPQ 544(R6), (F11, F12)
+	WORD $0x4e67cdab // fmla v11.2d, v13.2d, v7.2d
+	WORD $0x4e68cdcc // fmla v12.2d, v14.2d, v8.2d
+	FLDPQ 544(R6), (F13, F14)
+	WORD $0x4e69cd4d // fmla v13.2d, v10.2d, v9.2d
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FLDPQ 576(R6), (F10, F15)
+	WORD $0x4e67cd6a // fmla v10.2d, v11.2d, v7.2d
+	WORD $0x4e68cd8f // fmla v15.2d, v12.2d, v8.2d
+	FLDPQ 576(R6), (F7, F8)
+	WORD $0x4e69cda7 // fmla v7.2d, v13.2d, v9.2d
+	WORD $0x4e66cdc8 // fmla v8.2d, v14.2d, v6.2d
+	FMOVQ 768(R4), F6
+	WORD $0x4e66d4a9 // fadd v9.2d, v5.2d, v6.2d
+	WORD $0x4e66d44b // fadd v11.2d, v2.2d, v6.2d
+	WORD $0x4e66d46c // fadd v12.2d, v3.2d, v6.2d
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
+	WORD $0x6e6bfdea // fdiv v10.2d, v15.2d, v11.2d
+	WORD $0x6e6cfce7 // fdiv v7.2d, v7.2d, v12.2d
+	WORD $0x6e66fd06 // fdiv v6.2d, v8.2d, v6.2d
+	FMOVQ 832(R4), F8
+	WORD $0x4ee8852b // add v11.2d, v9.2d, v8.2d
+	WORD $0x4ee8854c // add v12.2d, v10.2d, v8.2d
+	WORD $0x4ee884ed // add v13.2d, v7.2d, v8.2d
+	WORD $0x4ee884c8 // add v8.2d, v6.2d, v8.2d
+	WORD $0x6f4c056e // ushr v14.2d, v11.2d, #52
+	WORD $0x6f4c058f // ushr v15.2d, v12.2d, #52
+	WORD $0x6f4c05b0 // ushr v16.2d, v13.2d, #52
+	WORD $0x6f4c0511 // ushr v17.2d, v8.2d, #52
+	FMOVQ 864(R4), F18
+	WORD $0x4eb21dce // orr v14.16b, v14.16b, v18.16b
+	WORD $0x4eb21def // orr v15.16b, v15.16b, v18.16b
+	WORD $0x4eb21e10 // orr v16.16b, v16.16b, v18.16b
+	WORD $0x4eb21e31 // orr v17.16b, v17.16b, v18.16b
+	FMOVQ 896(R4), F18
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	WORD $0x4ef2d5ef // fsub v15.2d, v15.2d, v18.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4ef2d631 // fsub v17.2d, v17.2d, v18.2d
+	FMOVQ 928(R4), F18
+	WORD $0x4e321d6b // and v11.16b, v11.16b, v18.16b
+	WORD $0x4e321d8c // and v12.16b, v12.16b, v18.16b
+	WORD $0x4e321dad // and v13.16b, v13.16b, v18.16b
+	WORD $0x4e321d08 // and v8.16b, v8.16b, v18.16b
+	FMOVQ 960(R4), F18
+	WORD $0x4ef2856b // add v11.2d, v11.2d, v18.2d
+	WORD $0x4ef2858c // add v12.2d, v12.2d, v18.2d
+	WORD $0x4ef285ad // add v13.2d, v13.2d, v18.2d
+	WORD $0x4ef28508 // add v8.2d, v8.2d, v18.2d
+	FMOVQ 800(R4), F18
+	WORD $0x4e72d56b // fadd v11.2d, v11.2d, v18.2d
+	WORD $0x4e72d58c // fadd v12.2d, v12.2d, v18.2d
+	WORD $0x4e72d5ad // fadd v13.2d, v13.2d, v18.2d
+	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
+	WORD $0x4eebd412 // fsub v18.2d, v0.2d, v11.2d
+	WORD $0x4eecd413 // fsub v19.2d, v0.2d, v12.2d
+	WORD $0x4eedd414 // fsub v20.2d, v0.2d, v13.2d
+	WORD $0x4ee8d415 // fsub v21.2d, v0.2d, v8.2d
+	WORD $0x6e72fd72 // fdiv v18.2d, v11.2d, v18.2d
+	WORD $0x6e73fd93 // fdiv v19.2d, v12.2d, v19.2d
+	WORD $0x6e74fdb4 // fdiv v20.2d, v13.2d, v20.2d
+	WORD $0x6e75fd15 // fdiv v21.2d, v8.2d, v21.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	FMOVQ 32(R1), F26
+	FLDPQ 64(R1), (F27, F28)
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
+	WORD $0x4e77cf5c // fmla v28.2d, v26.2d, v23.2d
+	FLDPQ 64(R1), (F29, F30)
+	WORD $0x4e78cf5d // fmla v29.2d, v26.2d, v24.2d
+	WORD $0x4e79cf5e // fmla v30.2d, v26.2d, v25.2d
+	FLDPQ 96(R1), (F26, F31)
+	WORD $0x4e76cf7a // fmla v26.2d, v27.2d, v22.2d
+	WORD $0x4e77cf9f // fmla v31.2d, v28.2d, v23.2d
+	FLDPQ 96(R1), (F27, F28)
+	WORD $0x4e78cfbb // fmla v27.2d, v29.2d, v24.2d
+	WORD $0x4e79cfdc // fmla v28.2d, v30.2d, v25.2d
+	FLDPQ 128(R1), (F29, F30)
+	WORD $0x4e76cf5d // fmla v29.2d, v26.2d, v22.2d
+	WORD $0x4e77cffe // fmla v30.2d, v31.2d, v23.2d
+	FLDPQ 128(R1), (F26, F31)
+	WORD $0x4e78cf7a // fmla v26.2d, v27.2d, v24.2d
+	WORD $0x4e79cf9f // fmla v31.2d, v28.2d, v25.2d
+	FLDPQ 160(R1), (F27, F28)
+	WORD $0x4e76cfbb // fmla v27.2d, v29.2d, v22.2d
+	WORD $0x4e77cfdc // fmla v28.2d, v30.2d, v23.2d
+	FLDPQ 160(R1), (F29, F30)
+	WORD $0x4e78cf5d // fmla v29.2d, v26.2d, v24.2d
+	WORD $0x4e79cffe // fmla v30.2d, v31.2d, v25.2d
+	FLDPQ 192(R1), (F26, F31)
+	WORD $0x4e76cf7a // fmla v26.2d, v27.2d, v22.2d
+	WORD $0x4e77cf9f // fmla v31.2d, v28.2d, v23.2d
+	FLDPQ 192(R1), (F27, F28)
+	WORD $0x4e78cfbb // fmla v27.2d, v29.2d, v24.2d
+	WORD $0x4e79cfdc // fmla v28.2d, v30.2d, v25.2d
+	FLDPQ 224(R1), (F29, F30)
+	WORD $0x4e76cf5d // fmla v29.2d, v26.2d, v22.2d
+	WORD $0x4e77cffe // fmla v30.2d, v31.2d, v23.2d
+	FLDPQ 224(R1), (F26, F31)
+	WORD $0x4e78cf7a // fmla v26.2d, v27.2d, v24.2d
+	WORD $0x4e79cf9f // fmla v31.2d, v28.2d, v25.2d
+	WORD $0x6e76dfb6 // fmul v22.2d, v29.2d, v22.2d
+	WORD $0x6e77dfd7 // fmul v23.2d, v30.2d, v23.2d
+	WORD $0x6e78df58 // fmul v24.2d, v26.2d, v24.2d
+	WORD $0x6e79dff9 // fmul v25.2d, v31.2d, v25.2d
+	WORD $0x4ef6d576 // fsub v22.2d, v11.2d, v22.2d
+	WORD $0x4ef7d597 // fsub v23.2d, v12.2d, v23.2d
+	WORD $0x4ef8d5b8 // fsub v24.2d, v13.2d, v24.2d
+	WORD $0x4ef9d519 // fsub v25.2d, v8.2d, v25.2d
+	FMOVQ 256(R1), F26
+	WORD $0x6e7adddb // fmul v27.2d, v14.2d, v26.2d
+	WORD $0x6e7addfc // fmul v28.2d, v15.2d, v26.2d
+	WORD $0x6e7ade1d // fmul v29.2d, v16.2d, v26.2d
+	WORD $0x6e7ade3a // fmul v26.2d, v17.2d, v26.2d
+	WORD $0x4e76ce5b // fmla v27.2d, v18.2d, v22.2d
+	WORD $0x4e77ce7c // fmla v28.2d, v19.2d, v23.2d
+	WORD $0x4e78ce9d // fmla v29.2d, v20.2d, v24.2d
+	WORD $0x4e79ceba // fmla v26.2d, v21.2d, v25.2d
+	WORD $0x4e6bd76b // fadd v11.2d, v27.2d, v11.2d
+	WORD $0x4e6cd78c // fadd v12.2d, v28.2d, v12.2d
+	WORD $0x4e6dd7ad // fadd v13.2d, v29.2d, v13.2d
+	WORD $0x4e68d748 // fadd v8.2d, v26.2d, v8.2d
+	FMOVQ 288(R1), F18
+	WORD $0x4e72cdcb // fmla v11.2d, v14.2d, v18.2d
+	WORD $0x4e72cdec // fmla v12.2d, v15.2d, v18.2d
+	WORD $0x4e72ce0d // fmla v13.2d, v16.2d, v18.2d
+	WORD $0x4e72ce28 // fmla v8.2d, v17.2d, v18.2d
+	FLDPQ 0(R3), (F14, F15)
+	FLDPQ 32(R3), (F16, F17)
+	WORD $0x6eeee432 // fcmgt v18.2d, v1.2d, v14.2d
+	WORD $0x6e6e1c32 // bsl v18.16b, v1.16b, v14.16b
+	WORD $0x6eefe42e // fcmgt v14.2d, v1.2d, v15.2d
+	WORD $0x6e6f1c2e // bsl v14.16b, v1.16b, v15.16b
+	WORD $0x6ef0e42f // fcmgt v15.2d, v1.2d, v16.2d
+	WORD $0x6e701c2f // bsl v15.16b, v1.16b, v16.16b
+	WORD $0x6ef1e430 // fcmgt v16.2d, v1.2d, v17.2d
+	WORD $0x6e711c30 // bsl v16.16b, v1.16b, v17.16b
+	WORD $0x6e60de51 // fmul v17.2d, v18.2d, v0.2d
+	WORD $0x6e60ddce // fmul v14.2d, v14.2d, v0.2d
+	WORD $0x6e60ddef // fmul v15.2d, v15.2d, v0.2d
+	WORD $0x6e60de10 // fmul v16.2d, v16.2d, v0.2d
+	FMOVQ 128(R4), F18
+	WORD $0x6e321e31 // eor v17.16b, v17.16b, v18.16b
+	WORD $0x6e321dce // eor v14.16b, v14.16b, v18.16b
+	WORD $0x6e321def // eor v15.16b, v15.16b, v18.16b
+	WORD $0x6e321e10 // eor v16.16b, v16.16b, v18.16b
+	WORD $0x4e65ccb1 // fmla v17.2d, v5.2d, v5.2d
+	WORD $0x4e62cc4e // fmla v14.2d, v2.2d, v2.2d
+	WORD $0x4e63cc6f // fmla v15.2d, v3.2d, v3.2d
+	WORD $0x4e64cc90 // fmla v16.2d, v4.2d, v4.2d
+	FMOVQ 576(R1), F18
+	WORD $0x4e72ce2b // fmla v11.2d, v17.2d, v18.2d
+	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
+	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
+	WORD $0x4e72ce08 // fmla v8.2d, v16.2d, v18.2d
+	FMOVQ 544(R2), F14
+	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
+	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
+	WORD $0x6e6edce7 // fmul v7.2d, v7.2d, v14.2d
+	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
+	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
+	WORD $0x6e6add8a // fmul v10.2d, v12.2d, v10.2d
+	WORD $0x6e67dda7 // fmul v7.2d, v13.2d, v7.2d
+	WORD $0x6e66dd06 // fmul v6.2d, v8.2d, v6.2d
+	FMOVQ 576(R2), F8
+	WORD $0x6e65fd0b // fdiv v11.2d, v8.2d, v5.2d
+	WORD $0x6e62fd0c // fdiv v12.2d, v8.2d, v2.2d
+	WORD $0x6e63fd0d // fdiv v13.2d, v8.2d, v3.2d
+	WORD $0x6e64fd08 // fdiv v8.2d, v8.2d, v4.2d
+	WORD $0x4e6bd4ab // fadd v11.2d, v5.2d, v11.2d
+	WORD $0x4e6cd44c // fadd v12.2d, v2.2d, v12.2d
+	WORD $0x4e6dd46d // fadd v13.2d, v3.2d, v13.2d
+	WORD $0x4e68d488 // fadd v8.2d, v4.2d, v8.2d
+	FMOVQ 608(R2), F14
+	WORD $0x6e6bfdcb // fdiv v11.2d, v14.2d, v11.2d
+	WORD $0x6e6cfdcc // fdiv v12.2d, v14.2d, v12.2d
+	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
+	WORD $0x6e68fdc8 // fdiv v8.2d, v14.2d, v8.2d
+	WORD $0x4e6bd4ab // fadd v11.2d, v5.2d, v11.2d
+	WORD $0x4e6cd44c // fadd v12.2d, v2.2d, v12.2d
+	WORD $0x4e6dd46d // fadd v13.2d, v3.2d, v13.2d
+	WORD $0x4e68d488 // fadd v8.2d, v4.2d, v8.2d
+	FMOVQ 736(R4), F14
+	WORD $0x6e6bfdcb // fdiv v11.2d, v14.2d, v11.2d
+	WORD $0x6e6cfdcc // fdiv v12.2d, v14.2d, v12.2d
+	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
+	WORD $0x6e68fdc8 // fdiv v8.2d, v14.2d, v8.2d
+	FLDPQ 768(R4), (F14, F15)
+	WORD $0x4e6bcd2e // fmla v14.2d, v9.2d, v11.2d
+	WORD $0x4e6ccd4f // fmla v15.2d, v10.2d, v12.2d
+	FLDPQ 768(R4), (F11, F12)
+	WORD $0x4e6dcceb // fmla v11.2d, v7.2d, v13.2d
+	WORD $0x4e68cccc // fmla v12.2d, v6.2d, v8.2d
+	WORD $0x6e6efd28 // fdiv v8.2d, v9.2d, v14.2d
+	WORD $0x6e6ffd49 // fdiv v9.2d, v10.2d, v15.2d
+	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
+	WORD $0x6e6cfcc6 // fdiv v6.2d, v6.2d, v12.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	FLDPQ 0(R3), (F6, F7)
+	FLDPQ 32(R3), (F8, F9)
+	FMOVQ 448(R1), F10
+	WORD $0x4e6ae4c6 // fcmeq v6.2d, v6.2d, v10.2d
+	WORD $0x4e6ae4e7 // fcmeq v7.2d, v7.2d, v10.2d
+	WORD $0x4e6ae508 // fcmeq v8.2d, v8.2d, v10.2d
+	WORD $0x4e6ae529 // fcmeq v9.2d, v9.2d, v10.2d
+	FMOVQ 992(R4), F10
+	WORD $0x6ea61d45 // bit v5.16b, v10.16b, v6.16b
+	WORD $0x6ea71d42 // bit v2.16b, v10.16b, v7.16b
+	WORD $0x6ea81d43 // bit v3.16b, v10.16b, v8.16b
+	WORD $0x6ea91d44 // bit v4.16b, v10.16b, v9.16b
+	FSTPQ (F5, F2), 0(R7)
+	FSTPQ (F3, F4), 32(R7)
+	ADD $64, R3
+	ADD $64, R7
+	SUBS $8, R0
+	BGT loop
+	RET
+
 // func locateNEON(n int, x *lanes, scale float64, shift float64, last float64, offset *lanes, t *lanes)
 TEXT ·locateNEON(SB), NOSPLIT, $0-56
 	MOVD n+0(FP), R0
 	MOVD $constants<>+0(SB), R1
-	MOVD $constants<>+2048(SB), R2
+	MOVD $constants<>+1024(SB), R2
 	MOVD x+8(FP), R3
 	MOVD offset+40(FP), R4
 	MOVD t+48(FP), R5
@@ -5145,7 +6709,7 @@ TEXT ·locateNEON(SB), NOSPLIT, $0-56
 	WORD $0x4e080442 // dup v2.2d, v2.d[0]
 	FMOVQ 160(R1), F3
 	FMOVQ 864(R1), F4
-	FMOVQ 416(R2), F5
+	FMOVQ 576(R2), F5
 loop:
 	FLDPQ 0(R3), (F6, F7)
 	FLDPQ 32(R3), (F8, F9)
@@ -5264,8 +6828,8 @@ TEXT ·boxMullerNEON(SB), NOSPLIT, $0-40
 	MOVD second+32(FP), R8
 	FMOVQ 128(R1), F0
 	FMOVQ 0(R2), F1
-	FMOVQ 576(R3), F2
-	FMOVQ 832(R3), F3
+	FMOVQ 832(R2), F2
+	FMOVQ 64(R3), F3
 	FMOVQ 832(R1), F4
 	FMOVQ 864(R1), F5
 	FMOVQ 896(R1), F6
@@ -5388,7 +6952,7 @@ loop:
 	WORD $0x6ee1f9ad // fsqrt v13.2d, v13.2d
 	FLDPQ 0(R5), (F14, F15)
 	FLDPQ 32(R5), (F16, F17)
-	FMOVQ 384(R6), F18
+	FMOVQ 608(R6), F18
 	FLDPQ 800(R1), (F19, F20)
 	WORD $0x4e72cdd3 // fmla v19.2d, v14.2d, v18.2d
 	WORD $0x4e72cdf4 // fmla v20.2d, v15.2d, v18.2d
@@ -5407,7 +6971,7 @@ loop:
 	WORD $0x4e601e91 // bic v17.16b, v20.16b, v0.16b
 	WORD $0x4e601dce // bic v14.16b, v14.16b, v0.16b
 	WORD $0x4e601def // bic v15.16b, v15.16b, v0.16b
-	FMOVQ 416(R3), F18
+	FMOVQ 576(R2), F18
 	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
 	WORD $0x4e72d631 // fadd v17.2d, v17.2d, v18.2d
 	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
@@ -5416,46 +6980,46 @@ loop:
 	WORD $0x6e71de33 // fmul v19.2d, v17.2d, v17.2d
 	WORD $0x6e6eddd4 // fmul v20.2d, v14.2d, v14.2d
 	WORD $0x6e6fddf5 // fmul v21.2d, v15.2d, v15.2d
-	FLDPQ 608(R3), (F22, F23)
+	FLDPQ 864(R2), (F22, F23)
 	WORD $0x4e72cc56 // fmla v22.2d, v2.2d, v18.2d
 	WORD $0x4e73cc57 // fmla v23.2d, v2.2d, v19.2d
-	FLDPQ 608(R3), (F24, F25)
+	FLDPQ 864(R2), (F24, F25)
 	WORD $0x4e74cc58 // fmla v24.2d, v2.2d, v20.2d
 	WORD $0x4e75cc59 // fmla v25.2d, v2.2d, v21.2d
-	FLDPQ 640(R3), (F26, F27)
+	FLDPQ 896(R2), (F26, F27)
 	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
 	WORD $0x4e73cefb // fmla v27.2d, v23.2d, v19.2d
-	FLDPQ 640(R3), (F22, F23)
+	FLDPQ 896(R2), (F22, F23)
 	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
 	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FLDPQ 672(R3), (F24, F25)
+	FLDPQ 928(R2), (F24, F25)
 	WORD $0x4e72cf58 // fmla v24.2d, v26.2d, v18.2d
 	WORD $0x4e73cf79 // fmla v25.2d, v27.2d, v19.2d
-	FLDPQ 672(R3), (F26, F27)
+	FLDPQ 928(R2), (F26, F27)
 	WORD $0x4e74ceda // fmla v26.2d, v22.2d, v20.2d
 	WORD $0x4e75cefb // fmla v27.2d, v23.2d, v21.2d
-	FLDPQ 704(R3), (F22, F23)
+	FLDPQ 960(R2), (F22, F23)
 	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
 	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 704(R3), (F24, F25)
+	FLDPQ 960(R2), (F24, F25)
 	WORD $0x4e74cf58 // fmla v24.2d, v26.2d, v20.2d
 	WORD $0x4e75cf79 // fmla v25.2d, v27.2d, v21.2d
-	FLDPQ 736(R3), (F26, F27)
+	FLDPQ 992(R2), (F26, F27)
 	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
 	WORD $0x4e73cefb // fmla v27.2d, v23.2d, v19.2d
-	FLDPQ 736(R3), (F22, F23)
+	FLDPQ 992(R2), (F22, F23)
 	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
 	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FLDPQ 768(R3), (F24, F25)
+	FLDPQ 0(R3), (F24, F25)
 	WORD $0x4e72cf58 // fmla v24.2d, v26.2d, v18.2d
 	WORD $0x4e73cf79 // fmla v25.2d, v27.2d, v19.2d
-	FLDPQ 768(R3), (F26, F27)
+	FLDPQ 0(R3), (F26, F27)
 	WORD $0x4e74ceda // fmla v26.2d, v22.2d, v20.2d
 	WORD $0x4e75cefb // fmla v27.2d, v23.2d, v21.2d
-	FLDPQ 800(R3), (F22, F23)
+	FLDPQ 32(R3), (F22, F23)
 	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
 	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 800(R3), (F24, F25)
+	FLDPQ 32(R3), (F24, F25)
 	WORD $0x4e74cf58 // fmla v24.2d, v26.2d, v20.2d
 	WORD $0x4e75cf79 // fmla v25.2d, v27.2d, v21.2d
 	WORD $0x6e72ded2 // fmul v18.2d, v22.2d, v18.2d
@@ -5489,46 +7053,46 @@ loop:
 	WORD $0x6e71de33 // fmul v19.2d, v17.2d, v17.2d
 	WORD $0x6e6eddd4 // fmul v20.2d, v14.2d, v14.2d
 	WORD $0x6e6fddf5 // fmul v21.2d, v15.2d, v15.2d
-	FLDPQ 608(R3), (F22, F23)
+	FLDPQ 864(R2), (F22, F23)
 	WORD $0x4e72cc56 // fmla v22.2d, v2.2d, v18.2d
 	WORD $0x4e73cc57 // fmla v23.2d, v2.2d, v19.2d
-	FLDPQ 608(R3), (F24, F25)
+	FLDPQ 864(R2), (F24, F25)
 	WORD $0x4e74cc58 // fmla v24.2d, v2.2d, v20.2d
 	WORD $0x4e75cc59 // fmla v25.2d, v2.2d, v21.2d
-	FLDPQ 640(R3), (F26, F27)
+	FLDPQ 896(R2), (F26, F27)
 	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
 	WORD $0x4e73cefb // fmla v27.2d, v23.2d, v19.2d
-	FLDPQ 640(R3), (F22, F23)
+	FLDPQ 896(R2), (F22, F23)
 	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
 	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FLDPQ 672(R3), (F24, F25)
+	FLDPQ 928(R2), (F24, F25)
 	WORD $0x4e72cf58 // fmla v24.2d, v26.2d, v18.2d
 	WORD $0x4e73cf79 // fmla v25.2d, v27.2d, v19.2d
-	FLDPQ 672(R3), (F26, F27)
+	FLDPQ 928(R2), (F26, F27)
 	WORD $0x4e74ceda // fmla v26.2d, v22.2d, v20.2d
 	WORD $0x4e75cefb // fmla v27.2d, v23.2d, v21.2d
-	FLDPQ 704(R3), (F22, F23)
+	FLDPQ 960(R2), (F22, F23)
 	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
 	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 704(R3), (F24, F25)
+	FLDPQ 960(R2), (F24, F25)
 	WORD $0x4e74cf58 // fmla v24.2d, v26.2d, v20.2d
 	WORD $0x4e75cf79 // fmla v25.2d, v27.2d, v21.2d
-	FLDPQ 736(R3), (F26, F27)
+	FLDPQ 992(R2), (F26, F27)
 	WORD $0x4e72ceda // fmla v26.2d, v22.2d, v18.2d
 	WORD $0x4e73cefb // fmla v27.2d, v23.2d, v19.2d
-	FLDPQ 736(R3), (F22, F23)
+	FLDPQ 992(R2), (F22, F23)
 	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
 	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FLDPQ 768(R3), (F24, F25)
+	FLDPQ 0(R3), (F24, F25)
 	WORD $0x4e72cf58 // fmla v24.2d, v26.2d, v18.2d
 	WORD $0x4e73cf79 // fmla v25.2d, v27.2d, v19.2d
-	FLDPQ 768(R3), (F26, F27)
+	FLDPQ 0(R3), (F26, F27)
 	WORD $0x4e74ceda // fmla v26.2d, v22.2d, v20.2d
 	WORD $0x4e75cefb // fmla v27.2d, v23.2d, v21.2d
-	FLDPQ 800(R3), (F22, F23)
+	FLDPQ 32(R3), (F22, F23)
 	WORD $0x4e72cf16 // fmla v22.2d, v24.2d, v18.2d
 	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FLDPQ 800(R3), (F24, F25)
+	FLDPQ 32(R3), (F24, F25)
 	WORD $0x4e74cf58 // fmla v24.2d, v26.2d, v20.2d
 	WORD $0x4e75cf79 // fmla v25.2d, v27.2d, v21.2d
 	WORD $0x6e72ded2 // fmul v18.2d, v22.2d, v18.2d
@@ -5699,8 +7263,8 @@ TEXT ·uniformNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>+0(SB), R4
 	MOVD first+48(FP), R5
 	MOVD second+56(FP), R6
-	FMOVQ 416(R1), F0
-	FMOVQ 448(R1), F1
+	FMOVQ 640(R1), F0
+	FMOVQ 672(R1), F1
 	FMOVD blockLow+24(FP), F2
 	WORD $0x4e080442 // dup v2.2d, v2.d[0]
 	FMOVD draw+16(FP), F3
@@ -6151,7 +7715,7 @@ loop:
 	WORD $0x4f605631 // shl v17.2d, v17.2d, #32
 	WORD $0x4f605652 // shl v18.2d, v18.2d, #32
 	WORD $0x4f6055ef // shl v15.2d, v15.2d, #32
-	FMOVQ 480(R1), F27
+	FMOVQ 704(R1), F27
 	WORD $0x4e3b1ef7 // and v23.16b, v23.16b, v27.16b
 	WORD $0x4e3b1f18 // and v24.16b, v24.16b, v27.16b
 	WORD $0x4e3b1f39 // and v25.16b, v25.16b, v27.16b
@@ -6169,7 +7733,7 @@ loop:
 	WORD $0x4eb71e31 // orr v17.16b, v17.16b, v23.16b
 	WORD $0x4eb71e52 // orr v18.16b, v18.16b, v23.16b
 	WORD $0x4eb71def // orr v15.16b, v15.16b, v23.16b
-	FMOVQ 512(R1), F23
+	FMOVQ 736(R1), F23
 	WORD $0x4e77d610 // fadd v16.2d, v16.2d, v23.2d
 	WORD $0x4e77d631 // fadd v17.2d, v17.2d, v23.2d
 	WORD $0x4e77d652 // fadd v18.2d, v18.2d, v23.2d
@@ -6180,7 +7744,7 @@ loop:
 	WORD $0x4f60558c // shl v12.2d, v12.2d, #32
 	WORD $0x4f6055ad // shl v13.2d, v13.2d, #32
 	WORD $0x4f6055ce // shl v14.2d, v14.2d, #32
-	FMOVQ 480(R1), F15
+	FMOVQ 704(R1), F15
 	WORD $0x4e2f1e70 // and v16.16b, v19.16b, v15.16b
 	WORD $0x4e2f1e91 // and v17.16b, v20.16b, v15.16b
 	WORD $0x4e2f1eb2 // and v18.16b, v21.16b, v15.16b
@@ -6198,7 +7762,7 @@ loop:
 	WORD $0x4eaf1d8c // orr v12.16b, v12.16b, v15.16b
 	WORD $0x4eaf1dad // orr v13.16b, v13.16b, v15.16b
 	WORD $0x4eaf1dce // orr v14.16b, v14.16b, v15.16b
-	FMOVQ 512(R1), F15
+	FMOVQ 736(R1), F15
 	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
 	WORD $0x4e6fd58c // fadd v12.2d, v12.2d, v15.2d
 	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
@@ -6519,388 +8083,416 @@ DATA constants<>+1536(SB)/8, $0xc009000000000000
 DATA constants<>+1544(SB)/8, $0xc009000000000000
 DATA constants<>+1552(SB)/8, $0xc009000000000000
 DATA constants<>+1560(SB)/8, $0xc009000000000000
-DATA constants<>+1568(SB)/8, $0xbb833294645ba9cd
-DATA constants<>+1576(SB)/8, $0xbb833294645ba9cd
-DATA constants<>+1584(SB)/8, $0xbb833294645ba9cd
-DATA constants<>+1592(SB)/8, $0xbb833294645ba9cd
-DATA constants<>+1600(SB)/8, $0x3bb554be03161705
-DATA constants<>+1608(SB)/8, $0x3bb554be03161705
-DATA constants<>+1616(SB)/8, $0x3bb554be03161705
-DATA constants<>+1624(SB)/8, $0x3bb554be03161705
-DATA constants<>+1632(SB)/8, $0x3be0b09de330071b
-DATA constants<>+1640(SB)/8, $0x3be0b09de330071b
-DATA constants<>+1648(SB)/8, $0x3be0b09de330071b
-DATA constants<>+1656(SB)/8, $0x3be0b09de330071b
-DATA constants<>+1664(SB)/8, $0xbc221f7b27b2f56e
-DATA constants<>+1672(SB)/8, $0xbc221f7b27b2f56e
-DATA constants<>+1680(SB)/8, $0xbc221f7b27b2f56e
-DATA constants<>+1688(SB)/8, $0xbc221f7b27b2f56e
-DATA constants<>+1696(SB)/8, $0x3c2fb25dac98f76e
-DATA constants<>+1704(SB)/8, $0x3c2fb25dac98f76e
-DATA constants<>+1712(SB)/8, $0x3c2fb25dac98f76e
-DATA constants<>+1720(SB)/8, $0x3c2fb25dac98f76e
-DATA constants<>+1728(SB)/8, $0x3c794a3c7528cea1
-DATA constants<>+1736(SB)/8, $0x3c794a3c7528cea1
-DATA constants<>+1744(SB)/8, $0x3c794a3c7528cea1
-DATA constants<>+1752(SB)/8, $0x3c794a3c7528cea1
-DATA constants<>+1760(SB)/8, $0xbca8e58ab670cd8a
-DATA constants<>+1768(SB)/8, $0xbca8e58ab670cd8a
-DATA constants<>+1776(SB)/8, $0xbca8e58ab670cd8a
-DATA constants<>+1784(SB)/8, $0xbca8e58ab670cd8a
-DATA constants<>+1792(SB)/8, $0xbc900f9b9141b236
-DATA constants<>+1800(SB)/8, $0xbc900f9b9141b236
-DATA constants<>+1808(SB)/8, $0xbc900f9b9141b236
-DATA constants<>+1816(SB)/8, $0xbc900f9b9141b236
-DATA constants<>+1824(SB)/8, $0x3d04c471617e7dfc
-DATA constants<>+1832(SB)/8, $0x3d04c471617e7dfc
-DATA constants<>+1840(SB)/8, $0x3d04c471617e7dfc
-DATA constants<>+1848(SB)/8, $0x3d04c471617e7dfc
-DATA constants<>+1856(SB)/8, $0xbd2fdc77fabf457c
-DATA constants<>+1864(SB)/8, $0xbd2fdc77fabf457c
-DATA constants<>+1872(SB)/8, $0xbd2fdc77fabf457c
-DATA constants<>+1880(SB)/8, $0xbd2fdc77fabf457c
-DATA constants<>+1888(SB)/8, $0xbd4010d750819b5a
-DATA constants<>+1896(SB)/8, $0xbd4010d750819b5a
-DATA constants<>+1904(SB)/8, $0xbd4010d750819b5a
-DATA constants<>+1912(SB)/8, $0xbd4010d750819b5a
-DATA constants<>+1920(SB)/8, $0x3d905c7d862c3c21
-DATA constants<>+1928(SB)/8, $0x3d905c7d862c3c21
-DATA constants<>+1936(SB)/8, $0x3d905c7d862c3c21
-DATA constants<>+1944(SB)/8, $0x3d905c7d862c3c21
-DATA constants<>+1952(SB)/8, $0xbdb42e6ae9abf4b1
-DATA constants<>+1960(SB)/8, $0xbdb42e6ae9abf4b1
-DATA constants<>+1968(SB)/8, $0xbdb42e6ae9abf4b1
-DATA constants<>+1976(SB)/8, $0xbdb42e6ae9abf4b1
-DATA constants<>+1984(SB)/8, $0xbdd50c1f186ec7bd
-DATA constants<>+1992(SB)/8, $0xbdd50c1f186ec7bd
-DATA constants<>+2000(SB)/8, $0xbdd50c1f186ec7bd
-DATA constants<>+2008(SB)/8, $0xbdd50c1f186ec7bd
-DATA constants<>+2016(SB)/8, $0x3e198a60007fd0b6
-DATA constants<>+2024(SB)/8, $0x3e198a60007fd0b6
-DATA constants<>+2032(SB)/8, $0x3e198a60007fd0b6
-DATA constants<>+2040(SB)/8, $0x3e198a60007fd0b6
-DATA constants<>+2048(SB)/8, $0xbe38faf52d5f9efa
-DATA constants<>+2056(SB)/8, $0xbe38faf52d5f9efa
-DATA constants<>+2064(SB)/8, $0xbe38faf52d5f9efa
-DATA constants<>+2072(SB)/8, $0xbe38faf52d5f9efa
-DATA constants<>+2080(SB)/8, $0xbe66125ad059a6f7
-DATA constants<>+2088(SB)/8, $0xbe66125ad059a6f7
-DATA constants<>+2096(SB)/8, $0xbe66125ad059a6f7
-DATA constants<>+2104(SB)/8, $0xbe66125ad059a6f7
-DATA constants<>+2112(SB)/8, $0x3ea4186be851f364
-DATA constants<>+2120(SB)/8, $0x3ea4186be851f364
-DATA constants<>+2128(SB)/8, $0x3ea4186be851f364
-DATA constants<>+2136(SB)/8, $0x3ea4186be851f364
-DATA constants<>+2144(SB)/8, $0xbec032ee39d34b4d
-DATA constants<>+2152(SB)/8, $0xbec032ee39d34b4d
-DATA constants<>+2160(SB)/8, $0xbec032ee39d34b4d
-DATA constants<>+2168(SB)/8, $0xbec032ee39d34b4d
-DATA constants<>+2176(SB)/8, $0xbef49627602929bf
-DATA constants<>+2184(SB)/8, $0xbef49627602929bf
-DATA constants<>+2192(SB)/8, $0xbef49627602929bf
-DATA constants<>+2200(SB)/8, $0xbef49627602929bf
-DATA constants<>+2208(SB)/8, $0x3f314e8fc42825bc
-DATA constants<>+2216(SB)/8, $0x3f314e8fc42825bc
-DATA constants<>+2224(SB)/8, $0x3f314e8fc42825bc
-DATA constants<>+2232(SB)/8, $0x3f314e8fc42825bc
-DATA constants<>+2240(SB)/8, $0xbf512994fbb846d5
-DATA constants<>+2248(SB)/8, $0xbf512994fbb846d5
-DATA constants<>+2256(SB)/8, $0xbf512994fbb846d5
-DATA constants<>+2264(SB)/8, $0xbf512994fbb846d5
-DATA constants<>+2272(SB)/8, $0xbf8179b257405d9c
-DATA constants<>+2280(SB)/8, $0xbf8179b257405d9c
-DATA constants<>+2288(SB)/8, $0xbf8179b257405d9c
-DATA constants<>+2296(SB)/8, $0xbf8179b257405d9c
-DATA constants<>+2304(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+2312(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+2320(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+2328(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+2336(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+2344(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+2352(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+2360(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+2368(SB)/8, $0xc044000000000000
-DATA constants<>+2376(SB)/8, $0xc044000000000000
-DATA constants<>+2384(SB)/8, $0xc044000000000000
-DATA constants<>+2392(SB)/8, $0xc044000000000000
-DATA constants<>+2400(SB)/8, $0x43380000000003fe
-DATA constants<>+2408(SB)/8, $0x43380000000003fe
-DATA constants<>+2416(SB)/8, $0x43380000000003fe
-DATA constants<>+2424(SB)/8, $0x43380000000003fe
-DATA constants<>+2432(SB)/8, $0xc3380000000003fe
-DATA constants<>+2440(SB)/8, $0xc3380000000003fe
-DATA constants<>+2448(SB)/8, $0xc3380000000003fe
-DATA constants<>+2456(SB)/8, $0xc3380000000003fe
-DATA constants<>+2464(SB)/8, $0xbfe0000000000000
-DATA constants<>+2472(SB)/8, $0xbfe0000000000000
-DATA constants<>+2480(SB)/8, $0xbfe0000000000000
-DATA constants<>+2488(SB)/8, $0xbfe0000000000000
-DATA constants<>+2496(SB)/8, $0x3c30000000000000
-DATA constants<>+2504(SB)/8, $0x3c30000000000000
-DATA constants<>+2512(SB)/8, $0x3c30000000000000
-DATA constants<>+2520(SB)/8, $0x3c30000000000000
-DATA constants<>+2528(SB)/8, $0x5f30000000000000
-DATA constants<>+2536(SB)/8, $0x5f30000000000000
-DATA constants<>+2544(SB)/8, $0x5f30000000000000
-DATA constants<>+2552(SB)/8, $0x5f30000000000000
-DATA constants<>+2560(SB)/8, $0x4338000000000000
-DATA constants<>+2568(SB)/8, $0x4338000000000000
-DATA constants<>+2576(SB)/8, $0x4338000000000000
-DATA constants<>+2584(SB)/8, $0x4338000000000000
-DATA constants<>+2592(SB)/8, $0xc338000000000000
-DATA constants<>+2600(SB)/8, $0xc338000000000000
-DATA constants<>+2608(SB)/8, $0xc338000000000000
-DATA constants<>+2616(SB)/8, $0xc338000000000000
-DATA constants<>+2624(SB)/8, $0x3ea9ec5cdbeecd33
-DATA constants<>+2632(SB)/8, $0x3ea9ec5cdbeecd33
-DATA constants<>+2640(SB)/8, $0x3ea9ec5cdbeecd33
-DATA constants<>+2648(SB)/8, $0x3ea9ec5cdbeecd33
-DATA constants<>+2656(SB)/8, $0xbef6f866b70b27bd
-DATA constants<>+2664(SB)/8, $0xbef6f866b70b27bd
-DATA constants<>+2672(SB)/8, $0xbef6f866b70b27bd
-DATA constants<>+2680(SB)/8, $0xbef6f866b70b27bd
-DATA constants<>+2688(SB)/8, $0x3f3e8f3b0121aafd
-DATA constants<>+2696(SB)/8, $0x3f3e8f3b0121aafd
-DATA constants<>+2704(SB)/8, $0x3f3e8f3b0121aafd
-DATA constants<>+2712(SB)/8, $0x3f3e8f3b0121aafd
-DATA constants<>+2720(SB)/8, $0xbf7e3074ee5f4a61
-DATA constants<>+2728(SB)/8, $0xbf7e3074ee5f4a61
-DATA constants<>+2736(SB)/8, $0xbf7e3074ee5f4a61
-DATA constants<>+2744(SB)/8, $0xbf7e3074ee5f4a61
-DATA constants<>+2752(SB)/8, $0x3fb50783486f190c
-DATA constants<>+2760(SB)/8, $0x3fb50783486f190c
-DATA constants<>+2768(SB)/8, $0x3fb50783486f190c
-DATA constants<>+2776(SB)/8, $0x3fb50783486f190c
-DATA constants<>+2784(SB)/8, $0xbfe32d2cce62adb9
-DATA constants<>+2792(SB)/8, $0xbfe32d2cce62adb9
-DATA constants<>+2800(SB)/8, $0xbfe32d2cce62adb9
-DATA constants<>+2808(SB)/8, $0xbfe32d2cce62adb9
-DATA constants<>+2816(SB)/8, $0x400466bc6775aad6
-DATA constants<>+2824(SB)/8, $0x400466bc6775aad6
-DATA constants<>+2832(SB)/8, $0x400466bc6775aad6
-DATA constants<>+2840(SB)/8, $0x400466bc6775aad6
-DATA constants<>+2848(SB)/8, $0xc014abbce625be53
-DATA constants<>+2856(SB)/8, $0xc014abbce625be53
-DATA constants<>+2864(SB)/8, $0xc014abbce625be53
-DATA constants<>+2872(SB)/8, $0xc014abbce625be53
-DATA constants<>+2880(SB)/8, $0x400921fb54442d18
-DATA constants<>+2888(SB)/8, $0x400921fb54442d18
-DATA constants<>+2896(SB)/8, $0x400921fb54442d18
-DATA constants<>+2904(SB)/8, $0x400921fb54442d18
-DATA constants<>+2912(SB)/8, $0xbee8d087295ab9b5
-DATA constants<>+2920(SB)/8, $0xbee8d087295ab9b5
-DATA constants<>+2928(SB)/8, $0xbee8d087295ab9b5
-DATA constants<>+2936(SB)/8, $0xbee8d087295ab9b5
-DATA constants<>+2944(SB)/8, $0x3f21f0adb240a1d3
-DATA constants<>+2952(SB)/8, $0x3f21f0adb240a1d3
-DATA constants<>+2960(SB)/8, $0x3f21f0adb240a1d3
-DATA constants<>+2968(SB)/8, $0x3f21f0adb240a1d3
-DATA constants<>+2976(SB)/8, $0xbf48a2f3ae537b81
-DATA constants<>+2984(SB)/8, $0xbf48a2f3ae537b81
-DATA constants<>+2992(SB)/8, $0xbf48a2f3ae537b81
-DATA constants<>+3000(SB)/8, $0xbf48a2f3ae537b81
-DATA constants<>+3008(SB)/8, $0x3f657cc888719a7c
-DATA constants<>+3016(SB)/8, $0x3f657cc888719a7c
-DATA constants<>+3024(SB)/8, $0x3f657cc888719a7c
-DATA constants<>+3032(SB)/8, $0x3f657cc888719a7c
-DATA constants<>+3040(SB)/8, $0xbf7aef1a8e977bd4
-DATA constants<>+3048(SB)/8, $0xbf7aef1a8e977bd4
-DATA constants<>+3056(SB)/8, $0xbf7aef1a8e977bd4
-DATA constants<>+3064(SB)/8, $0xbf7aef1a8e977bd4
-DATA constants<>+3072(SB)/8, $0x3f8a1fe88baf72ba
-DATA constants<>+3080(SB)/8, $0x3f8a1fe88baf72ba
-DATA constants<>+3088(SB)/8, $0x3f8a1fe88baf72ba
-DATA constants<>+3096(SB)/8, $0x3f8a1fe88baf72ba
-DATA constants<>+3104(SB)/8, $0xbf94b974a27ac391
-DATA constants<>+3112(SB)/8, $0xbf94b974a27ac391
-DATA constants<>+3120(SB)/8, $0xbf94b974a27ac391
-DATA constants<>+3128(SB)/8, $0xbf94b974a27ac391
-DATA constants<>+3136(SB)/8, $0x3f9c3ac54a572728
-DATA constants<>+3144(SB)/8, $0x3f9c3ac54a572728
-DATA constants<>+3152(SB)/8, $0x3f9c3ac54a572728
-DATA constants<>+3160(SB)/8, $0x3f9c3ac54a572728
-DATA constants<>+3168(SB)/8, $0xbfa147b2825d82f2
-DATA constants<>+3176(SB)/8, $0xbfa147b2825d82f2
-DATA constants<>+3184(SB)/8, $0xbfa147b2825d82f2
-DATA constants<>+3192(SB)/8, $0xbfa147b2825d82f2
-DATA constants<>+3200(SB)/8, $0x3fa3d3f26d5ea7fd
-DATA constants<>+3208(SB)/8, $0x3fa3d3f26d5ea7fd
-DATA constants<>+3216(SB)/8, $0x3fa3d3f26d5ea7fd
-DATA constants<>+3224(SB)/8, $0x3fa3d3f26d5ea7fd
-DATA constants<>+3232(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+3240(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+3248(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+3256(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+3264(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+3272(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+3280(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+3288(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+3296(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+3304(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+3312(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+3320(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+3328(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+3336(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+3344(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+3352(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+3360(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+3368(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+3376(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+3384(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+3392(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+3400(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+3408(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+3416(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+3424(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+3432(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+3440(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+3448(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+3456(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+3464(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+3472(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+3480(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+3488(SB)/8, $0xbfc249249248c7da
-DATA constants<>+3496(SB)/8, $0xbfc249249248c7da
-DATA constants<>+3504(SB)/8, $0xbfc249249248c7da
-DATA constants<>+3512(SB)/8, $0xbfc249249248c7da
-DATA constants<>+3520(SB)/8, $0x3fc99999999998f9
-DATA constants<>+3528(SB)/8, $0x3fc99999999998f9
-DATA constants<>+3536(SB)/8, $0x3fc99999999998f9
-DATA constants<>+3544(SB)/8, $0x3fc99999999998f9
-DATA constants<>+3552(SB)/8, $0xbfd5555555555555
-DATA constants<>+3560(SB)/8, $0xbfd5555555555555
-DATA constants<>+3568(SB)/8, $0xbfd5555555555555
-DATA constants<>+3576(SB)/8, $0xbfd5555555555555
-DATA constants<>+3584(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+3592(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+3600(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+3608(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+3616(SB)/8, $0x7e70000000000000
-DATA constants<>+3624(SB)/8, $0x7e70000000000000
-DATA constants<>+3632(SB)/8, $0x7e70000000000000
-DATA constants<>+3640(SB)/8, $0x7e70000000000000
-DATA constants<>+3648(SB)/8, $0xc010000000000000
-DATA constants<>+3656(SB)/8, $0xc010000000000000
-DATA constants<>+3664(SB)/8, $0xc010000000000000
-DATA constants<>+3672(SB)/8, $0xc010000000000000
-DATA constants<>+3680(SB)/8, $0xbe08edf8811a96e4
-DATA constants<>+3688(SB)/8, $0xbe08edf8811a96e4
-DATA constants<>+3696(SB)/8, $0xbe08edf8811a96e4
-DATA constants<>+3704(SB)/8, $0xbe08edf8811a96e4
-DATA constants<>+3712(SB)/8, $0xbe1a910ed92227b5
-DATA constants<>+3720(SB)/8, $0xbe1a910ed92227b5
-DATA constants<>+3728(SB)/8, $0xbe1a910ed92227b5
-DATA constants<>+3736(SB)/8, $0xbe1a910ed92227b5
-DATA constants<>+3744(SB)/8, $0x3e38bb697b3bf512
-DATA constants<>+3752(SB)/8, $0x3e38bb697b3bf512
-DATA constants<>+3760(SB)/8, $0x3e38bb697b3bf512
-DATA constants<>+3768(SB)/8, $0x3e38bb697b3bf512
-DATA constants<>+3776(SB)/8, $0x3e52bbbef1417350
-DATA constants<>+3784(SB)/8, $0x3e52bbbef1417350
-DATA constants<>+3792(SB)/8, $0x3e52bbbef1417350
-DATA constants<>+3800(SB)/8, $0x3e52bbbef1417350
-DATA constants<>+3808(SB)/8, $0xbe5404971d5f5f47
-DATA constants<>+3816(SB)/8, $0xbe5404971d5f5f47
-DATA constants<>+3824(SB)/8, $0xbe5404971d5f5f47
-DATA constants<>+3832(SB)/8, $0xbe5404971d5f5f47
-DATA constants<>+3840(SB)/8, $0xbe7d9734f502d080
-DATA constants<>+3848(SB)/8, $0xbe7d9734f502d080
-DATA constants<>+3856(SB)/8, $0xbe7d9734f502d080
-DATA constants<>+3864(SB)/8, $0xbe7d9734f502d080
-DATA constants<>+3872(SB)/8, $0xbdee6100d004f209
-DATA constants<>+3880(SB)/8, $0xbdee6100d004f209
-DATA constants<>+3888(SB)/8, $0xbdee6100d004f209
-DATA constants<>+3896(SB)/8, $0xbdee6100d004f209
-DATA constants<>+3904(SB)/8, $0x3ea27b3d4f76ea8a
-DATA constants<>+3912(SB)/8, $0x3ea27b3d4f76ea8a
-DATA constants<>+3920(SB)/8, $0x3ea27b3d4f76ea8a
-DATA constants<>+3928(SB)/8, $0x3ea27b3d4f76ea8a
-DATA constants<>+3936(SB)/8, $0x3e9b3bae5bc4007e
-DATA constants<>+3944(SB)/8, $0x3e9b3bae5bc4007e
-DATA constants<>+3952(SB)/8, $0x3e9b3bae5bc4007e
-DATA constants<>+3960(SB)/8, $0x3e9b3bae5bc4007e
-DATA constants<>+3968(SB)/8, $0xbec5e8ec4a2611ec
-DATA constants<>+3976(SB)/8, $0xbec5e8ec4a2611ec
-DATA constants<>+3984(SB)/8, $0xbec5e8ec4a2611ec
-DATA constants<>+3992(SB)/8, $0xbec5e8ec4a2611ec
-DATA constants<>+4000(SB)/8, $0xbecccbf6cf1782e6
-DATA constants<>+4008(SB)/8, $0xbecccbf6cf1782e6
-DATA constants<>+4016(SB)/8, $0xbecccbf6cf1782e6
-DATA constants<>+4024(SB)/8, $0xbecccbf6cf1782e6
-DATA constants<>+4032(SB)/8, $0x3eec939364813468
-DATA constants<>+4040(SB)/8, $0x3eec939364813468
-DATA constants<>+4048(SB)/8, $0x3eec939364813468
-DATA constants<>+4056(SB)/8, $0x3eec939364813468
-DATA constants<>+4064(SB)/8, $0x3ef6485180d03e2a
-DATA constants<>+4072(SB)/8, $0x3ef6485180d03e2a
-DATA constants<>+4080(SB)/8, $0x3ef6485180d03e2a
-DATA constants<>+4088(SB)/8, $0x3ef6485180d03e2a
-DATA constants<>+4096(SB)/8, $0xbf1707b729ac5248
-DATA constants<>+4104(SB)/8, $0xbf1707b729ac5248
-DATA constants<>+4112(SB)/8, $0xbf1707b729ac5248
-DATA constants<>+4120(SB)/8, $0xbf1707b729ac5248
-DATA constants<>+4128(SB)/8, $0xbf18c11c0293e34e
-DATA constants<>+4136(SB)/8, $0xbf18c11c0293e34e
-DATA constants<>+4144(SB)/8, $0xbf18c11c0293e34e
-DATA constants<>+4152(SB)/8, $0xbf18c11c0293e34e
-DATA constants<>+4160(SB)/8, $0x3f46c5381827adae
-DATA constants<>+4168(SB)/8, $0x3f46c5381827adae
-DATA constants<>+4176(SB)/8, $0x3f46c5381827adae
-DATA constants<>+4184(SB)/8, $0x3f46c5381827adae
-DATA constants<>+4192(SB)/8, $0xbf32b7f5d97d5339
-DATA constants<>+4200(SB)/8, $0xbf32b7f5d97d5339
-DATA constants<>+4208(SB)/8, $0xbf32b7f5d97d5339
-DATA constants<>+4216(SB)/8, $0xbf32b7f5d97d5339
-DATA constants<>+4224(SB)/8, $0xbf747d5fc6f12820
-DATA constants<>+4232(SB)/8, $0xbf747d5fc6f12820
-DATA constants<>+4240(SB)/8, $0xbf747d5fc6f12820
-DATA constants<>+4248(SB)/8, $0xbf747d5fc6f12820
-DATA constants<>+4256(SB)/8, $0x3f925dd7205e91e0
-DATA constants<>+4264(SB)/8, $0x3f925dd7205e91e0
-DATA constants<>+4272(SB)/8, $0x3f925dd7205e91e0
-DATA constants<>+4280(SB)/8, $0x3f925dd7205e91e0
-DATA constants<>+4288(SB)/8, $0xbfa07c3c25835634
-DATA constants<>+4296(SB)/8, $0xbfa07c3c25835634
-DATA constants<>+4304(SB)/8, $0xbfa07c3c25835634
-DATA constants<>+4312(SB)/8, $0xbfa07c3c25835634
-DATA constants<>+4320(SB)/8, $0x3f9d4969f10e0829
-DATA constants<>+4328(SB)/8, $0x3f9d4969f10e0829
-DATA constants<>+4336(SB)/8, $0x3f9d4969f10e0829
-DATA constants<>+4344(SB)/8, $0x3f9d4969f10e0829
-DATA constants<>+4352(SB)/8, $0x3f8cabd72a6105ce
-DATA constants<>+4360(SB)/8, $0x3f8cabd72a6105ce
-DATA constants<>+4368(SB)/8, $0x3f8cabd72a6105ce
-DATA constants<>+4376(SB)/8, $0x3f8cabd72a6105ce
-DATA constants<>+4384(SB)/8, $0xbfb8c18f2086e34c
-DATA constants<>+4392(SB)/8, $0xbfb8c18f2086e34c
-DATA constants<>+4400(SB)/8, $0xbfb8c18f2086e34c
-DATA constants<>+4408(SB)/8, $0xbfb8c18f2086e34c
-DATA constants<>+4416(SB)/8, $0x3fde361ea6fba141
-DATA constants<>+4424(SB)/8, $0x3fde361ea6fba141
-DATA constants<>+4432(SB)/8, $0x3fde361ea6fba141
-DATA constants<>+4440(SB)/8, $0x3fde361ea6fba141
-DATA constants<>+4448(SB)/8, $0x4044000000000000
-DATA constants<>+4456(SB)/8, $0x4044000000000000
-DATA constants<>+4464(SB)/8, $0x4044000000000000
-DATA constants<>+4472(SB)/8, $0x4044000000000000
-DATA constants<>+4480(SB)/8, $0x4000000000000000
-DATA constants<>+4488(SB)/8, $0x4000000000000000
-DATA constants<>+4496(SB)/8, $0x4000000000000000
-DATA constants<>+4504(SB)/8, $0x4000000000000000
-DATA constants<>+4512(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4520(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4528(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4536(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4544(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4552(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4560(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4568(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4576(SB)/8, $0x00000000ffffffff
-DATA constants<>+4584(SB)/8, $0x00000000ffffffff
-DATA constants<>+4592(SB)/8, $0x00000000ffffffff
-DATA constants<>+4600(SB)/8, $0x00000000ffffffff
-DATA constants<>+4608(SB)/8, $0xbfefffffffffffff
-DATA constants<>+4616(SB)/8, $0xbfefffffffffffff
-DATA constants<>+4624(SB)/8, $0xbfefffffffffffff
-DATA constants<>+4632(SB)/8, $0xbfefffffffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $4640
+DATA constants<>+1568(SB)/8, $0x4044000000000000
+DATA constants<>+1576(SB)/8, $0x4044000000000000
+DATA constants<>+1584(SB)/8, $0x4044000000000000
+DATA constants<>+1592(SB)/8, $0x4044000000000000
+DATA constants<>+1600(SB)/8, $0xbfe0000000000000
+DATA constants<>+1608(SB)/8, $0xbfe0000000000000
+DATA constants<>+1616(SB)/8, $0xbfe0000000000000
+DATA constants<>+1624(SB)/8, $0xbfe0000000000000
+DATA constants<>+1632(SB)/8, $0xc044000000000000
+DATA constants<>+1640(SB)/8, $0xc044000000000000
+DATA constants<>+1648(SB)/8, $0xc044000000000000
+DATA constants<>+1656(SB)/8, $0xc044000000000000
+DATA constants<>+1664(SB)/8, $0x43380000000003fe
+DATA constants<>+1672(SB)/8, $0x43380000000003fe
+DATA constants<>+1680(SB)/8, $0x43380000000003fe
+DATA constants<>+1688(SB)/8, $0x43380000000003fe
+DATA constants<>+1696(SB)/8, $0xc3380000000003fe
+DATA constants<>+1704(SB)/8, $0xc3380000000003fe
+DATA constants<>+1712(SB)/8, $0xc3380000000003fe
+DATA constants<>+1720(SB)/8, $0xc3380000000003fe
+DATA constants<>+1728(SB)/8, $0x3c30000000000000
+DATA constants<>+1736(SB)/8, $0x3c30000000000000
+DATA constants<>+1744(SB)/8, $0x3c30000000000000
+DATA constants<>+1752(SB)/8, $0x3c30000000000000
+DATA constants<>+1760(SB)/8, $0x5f30000000000000
+DATA constants<>+1768(SB)/8, $0x5f30000000000000
+DATA constants<>+1776(SB)/8, $0x5f30000000000000
+DATA constants<>+1784(SB)/8, $0x5f30000000000000
+DATA constants<>+1792(SB)/8, $0x4338000000000000
+DATA constants<>+1800(SB)/8, $0x4338000000000000
+DATA constants<>+1808(SB)/8, $0x4338000000000000
+DATA constants<>+1816(SB)/8, $0x4338000000000000
+DATA constants<>+1824(SB)/8, $0xc338000000000000
+DATA constants<>+1832(SB)/8, $0xc338000000000000
+DATA constants<>+1840(SB)/8, $0xc338000000000000
+DATA constants<>+1848(SB)/8, $0xc338000000000000
+DATA constants<>+1856(SB)/8, $0x3ea9ec5cdbeecd33
+DATA constants<>+1864(SB)/8, $0x3ea9ec5cdbeecd33
+DATA constants<>+1872(SB)/8, $0x3ea9ec5cdbeecd33
+DATA constants<>+1880(SB)/8, $0x3ea9ec5cdbeecd33
+DATA constants<>+1888(SB)/8, $0xbef6f866b70b27bd
+DATA constants<>+1896(SB)/8, $0xbef6f866b70b27bd
+DATA constants<>+1904(SB)/8, $0xbef6f866b70b27bd
+DATA constants<>+1912(SB)/8, $0xbef6f866b70b27bd
+DATA constants<>+1920(SB)/8, $0x3f3e8f3b0121aafd
+DATA constants<>+1928(SB)/8, $0x3f3e8f3b0121aafd
+DATA constants<>+1936(SB)/8, $0x3f3e8f3b0121aafd
+DATA constants<>+1944(SB)/8, $0x3f3e8f3b0121aafd
+DATA constants<>+1952(SB)/8, $0xbf7e3074ee5f4a61
+DATA constants<>+1960(SB)/8, $0xbf7e3074ee5f4a61
+DATA constants<>+1968(SB)/8, $0xbf7e3074ee5f4a61
+DATA constants<>+1976(SB)/8, $0xbf7e3074ee5f4a61
+DATA constants<>+1984(SB)/8, $0x3fb50783486f190c
+DATA constants<>+1992(SB)/8, $0x3fb50783486f190c
+DATA constants<>+2000(SB)/8, $0x3fb50783486f190c
+DATA constants<>+2008(SB)/8, $0x3fb50783486f190c
+DATA constants<>+2016(SB)/8, $0xbfe32d2cce62adb9
+DATA constants<>+2024(SB)/8, $0xbfe32d2cce62adb9
+DATA constants<>+2032(SB)/8, $0xbfe32d2cce62adb9
+DATA constants<>+2040(SB)/8, $0xbfe32d2cce62adb9
+DATA constants<>+2048(SB)/8, $0x400466bc6775aad6
+DATA constants<>+2056(SB)/8, $0x400466bc6775aad6
+DATA constants<>+2064(SB)/8, $0x400466bc6775aad6
+DATA constants<>+2072(SB)/8, $0x400466bc6775aad6
+DATA constants<>+2080(SB)/8, $0xc014abbce625be53
+DATA constants<>+2088(SB)/8, $0xc014abbce625be53
+DATA constants<>+2096(SB)/8, $0xc014abbce625be53
+DATA constants<>+2104(SB)/8, $0xc014abbce625be53
+DATA constants<>+2112(SB)/8, $0x400921fb54442d18
+DATA constants<>+2120(SB)/8, $0x400921fb54442d18
+DATA constants<>+2128(SB)/8, $0x400921fb54442d18
+DATA constants<>+2136(SB)/8, $0x400921fb54442d18
+DATA constants<>+2144(SB)/8, $0xbee8d087295ab9b5
+DATA constants<>+2152(SB)/8, $0xbee8d087295ab9b5
+DATA constants<>+2160(SB)/8, $0xbee8d087295ab9b5
+DATA constants<>+2168(SB)/8, $0xbee8d087295ab9b5
+DATA constants<>+2176(SB)/8, $0x3f21f0adb240a1d3
+DATA constants<>+2184(SB)/8, $0x3f21f0adb240a1d3
+DATA constants<>+2192(SB)/8, $0x3f21f0adb240a1d3
+DATA constants<>+2200(SB)/8, $0x3f21f0adb240a1d3
+DATA constants<>+2208(SB)/8, $0xbf48a2f3ae537b81
+DATA constants<>+2216(SB)/8, $0xbf48a2f3ae537b81
+DATA constants<>+2224(SB)/8, $0xbf48a2f3ae537b81
+DATA constants<>+2232(SB)/8, $0xbf48a2f3ae537b81
+DATA constants<>+2240(SB)/8, $0x3f657cc888719a7c
+DATA constants<>+2248(SB)/8, $0x3f657cc888719a7c
+DATA constants<>+2256(SB)/8, $0x3f657cc888719a7c
+DATA constants<>+2264(SB)/8, $0x3f657cc888719a7c
+DATA constants<>+2272(SB)/8, $0xbf7aef1a8e977bd4
+DATA constants<>+2280(SB)/8, $0xbf7aef1a8e977bd4
+DATA constants<>+2288(SB)/8, $0xbf7aef1a8e977bd4
+DATA constants<>+2296(SB)/8, $0xbf7aef1a8e977bd4
+DATA constants<>+2304(SB)/8, $0x3f8a1fe88baf72ba
+DATA constants<>+2312(SB)/8, $0x3f8a1fe88baf72ba
+DATA constants<>+2320(SB)/8, $0x3f8a1fe88baf72ba
+DATA constants<>+2328(SB)/8, $0x3f8a1fe88baf72ba
+DATA constants<>+2336(SB)/8, $0xbf94b974a27ac391
+DATA constants<>+2344(SB)/8, $0xbf94b974a27ac391
+DATA constants<>+2352(SB)/8, $0xbf94b974a27ac391
+DATA constants<>+2360(SB)/8, $0xbf94b974a27ac391
+DATA constants<>+2368(SB)/8, $0x3f9c3ac54a572728
+DATA constants<>+2376(SB)/8, $0x3f9c3ac54a572728
+DATA constants<>+2384(SB)/8, $0x3f9c3ac54a572728
+DATA constants<>+2392(SB)/8, $0x3f9c3ac54a572728
+DATA constants<>+2400(SB)/8, $0xbfa147b2825d82f2
+DATA constants<>+2408(SB)/8, $0xbfa147b2825d82f2
+DATA constants<>+2416(SB)/8, $0xbfa147b2825d82f2
+DATA constants<>+2424(SB)/8, $0xbfa147b2825d82f2
+DATA constants<>+2432(SB)/8, $0x3fa3d3f26d5ea7fd
+DATA constants<>+2440(SB)/8, $0x3fa3d3f26d5ea7fd
+DATA constants<>+2448(SB)/8, $0x3fa3d3f26d5ea7fd
+DATA constants<>+2456(SB)/8, $0x3fa3d3f26d5ea7fd
+DATA constants<>+2464(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2472(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2480(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2488(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2496(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2504(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2512(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2520(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2528(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2536(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2544(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2552(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2560(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2568(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2576(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2584(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2592(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2600(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2608(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2616(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2624(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2632(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2640(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2648(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2656(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2664(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2672(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2680(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2688(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2696(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2704(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2712(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2720(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2728(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2736(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2744(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2752(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2760(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2768(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2776(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2784(SB)/8, $0xbfd5555555555555
+DATA constants<>+2792(SB)/8, $0xbfd5555555555555
+DATA constants<>+2800(SB)/8, $0xbfd5555555555555
+DATA constants<>+2808(SB)/8, $0xbfd5555555555555
+DATA constants<>+2816(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2824(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2832(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2840(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2848(SB)/8, $0x7e70000000000000
+DATA constants<>+2856(SB)/8, $0x7e70000000000000
+DATA constants<>+2864(SB)/8, $0x7e70000000000000
+DATA constants<>+2872(SB)/8, $0x7e70000000000000
+DATA constants<>+2880(SB)/8, $0xc010000000000000
+DATA constants<>+2888(SB)/8, $0xc010000000000000
+DATA constants<>+2896(SB)/8, $0xc010000000000000
+DATA constants<>+2904(SB)/8, $0xc010000000000000
+DATA constants<>+2912(SB)/8, $0xbe08edf8811a96e4
+DATA constants<>+2920(SB)/8, $0xbe08edf8811a96e4
+DATA constants<>+2928(SB)/8, $0xbe08edf8811a96e4
+DATA constants<>+2936(SB)/8, $0xbe08edf8811a96e4
+DATA constants<>+2944(SB)/8, $0xbe1a910ed92227b5
+DATA constants<>+2952(SB)/8, $0xbe1a910ed92227b5
+DATA constants<>+2960(SB)/8, $0xbe1a910ed92227b5
+DATA constants<>+2968(SB)/8, $0xbe1a910ed92227b5
+DATA constants<>+2976(SB)/8, $0x3e38bb697b3bf512
+DATA constants<>+2984(SB)/8, $0x3e38bb697b3bf512
+DATA constants<>+2992(SB)/8, $0x3e38bb697b3bf512
+DATA constants<>+3000(SB)/8, $0x3e38bb697b3bf512
+DATA constants<>+3008(SB)/8, $0x3e52bbbef1417350
+DATA constants<>+3016(SB)/8, $0x3e52bbbef1417350
+DATA constants<>+3024(SB)/8, $0x3e52bbbef1417350
+DATA constants<>+3032(SB)/8, $0x3e52bbbef1417350
+DATA constants<>+3040(SB)/8, $0xbe5404971d5f5f47
+DATA constants<>+3048(SB)/8, $0xbe5404971d5f5f47
+DATA constants<>+3056(SB)/8, $0xbe5404971d5f5f47
+DATA constants<>+3064(SB)/8, $0xbe5404971d5f5f47
+DATA constants<>+3072(SB)/8, $0xbe7d9734f502d080
+DATA constants<>+3080(SB)/8, $0xbe7d9734f502d080
+DATA constants<>+3088(SB)/8, $0xbe7d9734f502d080
+DATA constants<>+3096(SB)/8, $0xbe7d9734f502d080
+DATA constants<>+3104(SB)/8, $0xbdee6100d004f209
+DATA constants<>+3112(SB)/8, $0xbdee6100d004f209
+DATA constants<>+3120(SB)/8, $0xbdee6100d004f209
+DATA constants<>+3128(SB)/8, $0xbdee6100d004f209
+DATA constants<>+3136(SB)/8, $0x3ea27b3d4f76ea8a
+DATA constants<>+3144(SB)/8, $0x3ea27b3d4f76ea8a
+DATA constants<>+3152(SB)/8, $0x3ea27b3d4f76ea8a
+DATA constants<>+3160(SB)/8, $0x3ea27b3d4f76ea8a
+DATA constants<>+3168(SB)/8, $0x3e9b3bae5bc4007e
+DATA constants<>+3176(SB)/8, $0x3e9b3bae5bc4007e
+DATA constants<>+3184(SB)/8, $0x3e9b3bae5bc4007e
+DATA constants<>+3192(SB)/8, $0x3e9b3bae5bc4007e
+DATA constants<>+3200(SB)/8, $0xbec5e8ec4a2611ec
+DATA constants<>+3208(SB)/8, $0xbec5e8ec4a2611ec
+DATA constants<>+3216(SB)/8, $0xbec5e8ec4a2611ec
+DATA constants<>+3224(SB)/8, $0xbec5e8ec4a2611ec
+DATA constants<>+3232(SB)/8, $0xbecccbf6cf1782e6
+DATA constants<>+3240(SB)/8, $0xbecccbf6cf1782e6
+DATA constants<>+3248(SB)/8, $0xbecccbf6cf1782e6
+DATA constants<>+3256(SB)/8, $0xbecccbf6cf1782e6
+DATA constants<>+3264(SB)/8, $0x3eec939364813468
+DATA constants<>+3272(SB)/8, $0x3eec939364813468
+DATA constants<>+3280(SB)/8, $0x3eec939364813468
+DATA constants<>+3288(SB)/8, $0x3eec939364813468
+DATA constants<>+3296(SB)/8, $0x3ef6485180d03e2a
+DATA constants<>+3304(SB)/8, $0x3ef6485180d03e2a
+DATA constants<>+3312(SB)/8, $0x3ef6485180d03e2a
+DATA constants<>+3320(SB)/8, $0x3ef6485180d03e2a
+DATA constants<>+3328(SB)/8, $0xbf1707b729ac5248
+DATA constants<>+3336(SB)/8, $0xbf1707b729ac5248
+DATA constants<>+3344(SB)/8, $0xbf1707b729ac5248
+DATA constants<>+3352(SB)/8, $0xbf1707b729ac5248
+DATA constants<>+3360(SB)/8, $0xbf18c11c0293e34e
+DATA constants<>+3368(SB)/8, $0xbf18c11c0293e34e
+DATA constants<>+3376(SB)/8, $0xbf18c11c0293e34e
+DATA constants<>+3384(SB)/8, $0xbf18c11c0293e34e
+DATA constants<>+3392(SB)/8, $0x3f46c5381827adae
+DATA constants<>+3400(SB)/8, $0x3f46c5381827adae
+DATA constants<>+3408(SB)/8, $0x3f46c5381827adae
+DATA constants<>+3416(SB)/8, $0x3f46c5381827adae
+DATA constants<>+3424(SB)/8, $0xbf32b7f5d97d5339
+DATA constants<>+3432(SB)/8, $0xbf32b7f5d97d5339
+DATA constants<>+3440(SB)/8, $0xbf32b7f5d97d5339
+DATA constants<>+3448(SB)/8, $0xbf32b7f5d97d5339
+DATA constants<>+3456(SB)/8, $0xbf747d5fc6f12820
+DATA constants<>+3464(SB)/8, $0xbf747d5fc6f12820
+DATA constants<>+3472(SB)/8, $0xbf747d5fc6f12820
+DATA constants<>+3480(SB)/8, $0xbf747d5fc6f12820
+DATA constants<>+3488(SB)/8, $0x3f925dd7205e91e0
+DATA constants<>+3496(SB)/8, $0x3f925dd7205e91e0
+DATA constants<>+3504(SB)/8, $0x3f925dd7205e91e0
+DATA constants<>+3512(SB)/8, $0x3f925dd7205e91e0
+DATA constants<>+3520(SB)/8, $0xbfa07c3c25835634
+DATA constants<>+3528(SB)/8, $0xbfa07c3c25835634
+DATA constants<>+3536(SB)/8, $0xbfa07c3c25835634
+DATA constants<>+3544(SB)/8, $0xbfa07c3c25835634
+DATA constants<>+3552(SB)/8, $0x3f9d4969f10e0829
+DATA constants<>+3560(SB)/8, $0x3f9d4969f10e0829
+DATA constants<>+3568(SB)/8, $0x3f9d4969f10e0829
+DATA constants<>+3576(SB)/8, $0x3f9d4969f10e0829
+DATA constants<>+3584(SB)/8, $0x3f8cabd72a6105ce
+DATA constants<>+3592(SB)/8, $0x3f8cabd72a6105ce
+DATA constants<>+3600(SB)/8, $0x3f8cabd72a6105ce
+DATA constants<>+3608(SB)/8, $0x3f8cabd72a6105ce
+DATA constants<>+3616(SB)/8, $0xbfb8c18f2086e34c
+DATA constants<>+3624(SB)/8, $0xbfb8c18f2086e34c
+DATA constants<>+3632(SB)/8, $0xbfb8c18f2086e34c
+DATA constants<>+3640(SB)/8, $0xbfb8c18f2086e34c
+DATA constants<>+3648(SB)/8, $0x3fde361ea6fba141
+DATA constants<>+3656(SB)/8, $0x3fde361ea6fba141
+DATA constants<>+3664(SB)/8, $0x3fde361ea6fba141
+DATA constants<>+3672(SB)/8, $0x3fde361ea6fba141
+DATA constants<>+3680(SB)/8, $0xbb833294645ba9cd
+DATA constants<>+3688(SB)/8, $0xbb833294645ba9cd
+DATA constants<>+3696(SB)/8, $0xbb833294645ba9cd
+DATA constants<>+3704(SB)/8, $0xbb833294645ba9cd
+DATA constants<>+3712(SB)/8, $0x3bb554be03161705
+DATA constants<>+3720(SB)/8, $0x3bb554be03161705
+DATA constants<>+3728(SB)/8, $0x3bb554be03161705
+DATA constants<>+3736(SB)/8, $0x3bb554be03161705
+DATA constants<>+3744(SB)/8, $0x3be0b09de330071b
+DATA constants<>+3752(SB)/8, $0x3be0b09de330071b
+DATA constants<>+3760(SB)/8, $0x3be0b09de330071b
+DATA constants<>+3768(SB)/8, $0x3be0b09de330071b
+DATA constants<>+3776(SB)/8, $0xbc221f7b27b2f56e
+DATA constants<>+3784(SB)/8, $0xbc221f7b27b2f56e
+DATA constants<>+3792(SB)/8, $0xbc221f7b27b2f56e
+DATA constants<>+3800(SB)/8, $0xbc221f7b27b2f56e
+DATA constants<>+3808(SB)/8, $0x3c2fb25dac98f76e
+DATA constants<>+3816(SB)/8, $0x3c2fb25dac98f76e
+DATA constants<>+3824(SB)/8, $0x3c2fb25dac98f76e
+DATA constants<>+3832(SB)/8, $0x3c2fb25dac98f76e
+DATA constants<>+3840(SB)/8, $0x3c794a3c7528cea1
+DATA constants<>+3848(SB)/8, $0x3c794a3c7528cea1
+DATA constants<>+3856(SB)/8, $0x3c794a3c7528cea1
+DATA constants<>+3864(SB)/8, $0x3c794a3c7528cea1
+DATA constants<>+3872(SB)/8, $0xbca8e58ab670cd8a
+DATA constants<>+3880(SB)/8, $0xbca8e58ab670cd8a
+DATA constants<>+3888(SB)/8, $0xbca8e58ab670cd8a
+DATA constants<>+3896(SB)/8, $0xbca8e58ab670cd8a
+DATA constants<>+3904(SB)/8, $0xbc900f9b9141b236
+DATA constants<>+3912(SB)/8, $0xbc900f9b9141b236
+DATA constants<>+3920(SB)/8, $0xbc900f9b9141b236
+DATA constants<>+3928(SB)/8, $0xbc900f9b9141b236
+DATA constants<>+3936(SB)/8, $0x3d04c471617e7dfc
+DATA constants<>+3944(SB)/8, $0x3d04c471617e7dfc
+DATA constants<>+3952(SB)/8, $0x3d04c471617e7dfc
+DATA constants<>+3960(SB)/8, $0x3d04c471617e7dfc
+DATA constants<>+3968(SB)/8, $0xbd2fdc77fabf457c
+DATA constants<>+3976(SB)/8, $0xbd2fdc77fabf457c
+DATA constants<>+3984(SB)/8, $0xbd2fdc77fabf457c
+DATA constants<>+3992(SB)/8, $0xbd2fdc77fabf457c
+DATA constants<>+4000(SB)/8, $0xbd4010d750819b5a
+DATA constants<>+4008(SB)/8, $0xbd4010d750819b5a
+DATA constants<>+4016(SB)/8, $0xbd4010d750819b5a
+DATA constants<>+4024(SB)/8, $0xbd4010d750819b5a
+DATA constants<>+4032(SB)/8, $0x3d905c7d862c3c21
+DATA constants<>+4040(SB)/8, $0x3d905c7d862c3c21
+DATA constants<>+4048(SB)/8, $0x3d905c7d862c3c21
+DATA constants<>+4056(SB)/8, $0x3d905c7d862c3c21
+DATA constants<>+4064(SB)/8, $0xbdb42e6ae9abf4b1
+DATA constants<>+4072(SB)/8, $0xbdb42e6ae9abf4b1
+DATA constants<>+4080(SB)/8, $0xbdb42e6ae9abf4b1
+DATA constants<>+4088(SB)/8, $0xbdb42e6ae9abf4b1
+DATA constants<>+4096(SB)/8, $0xbdd50c1f186ec7bd
+DATA constants<>+4104(SB)/8, $0xbdd50c1f186ec7bd
+DATA constants<>+4112(SB)/8, $0xbdd50c1f186ec7bd
+DATA constants<>+4120(SB)/8, $0xbdd50c1f186ec7bd
+DATA constants<>+4128(SB)/8, $0x3e198a60007fd0b6
+DATA constants<>+4136(SB)/8, $0x3e198a60007fd0b6
+DATA constants<>+4144(SB)/8, $0x3e198a60007fd0b6
+DATA constants<>+4152(SB)/8, $0x3e198a60007fd0b6
+DATA constants<>+4160(SB)/8, $0xbe38faf52d5f9efa
+DATA constants<>+4168(SB)/8, $0xbe38faf52d5f9efa
+DATA constants<>+4176(SB)/8, $0xbe38faf52d5f9efa
+DATA constants<>+4184(SB)/8, $0xbe38faf52d5f9efa
+DATA constants<>+4192(SB)/8, $0xbe66125ad059a6f7
+DATA constants<>+4200(SB)/8, $0xbe66125ad059a6f7
+DATA constants<>+4208(SB)/8, $0xbe66125ad059a6f7
+DATA constants<>+4216(SB)/8, $0xbe66125ad059a6f7
+DATA constants<>+4224(SB)/8, $0x3ea4186be851f364
+DATA constants<>+4232(SB)/8, $0x3ea4186be851f364
+DATA constants<>+4240(SB)/8, $0x3ea4186be851f364
+DATA constants<>+4248(SB)/8, $0x3ea4186be851f364
+DATA constants<>+4256(SB)/8, $0xbec032ee39d34b4d
+DATA constants<>+4264(SB)/8, $0xbec032ee39d34b4d
+DATA constants<>+4272(SB)/8, $0xbec032ee39d34b4d
+DATA constants<>+4280(SB)/8, $0xbec032ee39d34b4d
+DATA constants<>+4288(SB)/8, $0xbef49627602929bf
+DATA constants<>+4296(SB)/8, $0xbef49627602929bf
+DATA constants<>+4304(SB)/8, $0xbef49627602929bf
+DATA constants<>+4312(SB)/8, $0xbef49627602929bf
+DATA constants<>+4320(SB)/8, $0x3f314e8fc42825bc
+DATA constants<>+4328(SB)/8, $0x3f314e8fc42825bc
+DATA constants<>+4336(SB)/8, $0x3f314e8fc42825bc
+DATA constants<>+4344(SB)/8, $0x3f314e8fc42825bc
+DATA constants<>+4352(SB)/8, $0xbf512994fbb846d5
+DATA constants<>+4360(SB)/8, $0xbf512994fbb846d5
+DATA constants<>+4368(SB)/8, $0xbf512994fbb846d5
+DATA constants<>+4376(SB)/8, $0xbf512994fbb846d5
+DATA constants<>+4384(SB)/8, $0xbf8179b257405d9c
+DATA constants<>+4392(SB)/8, $0xbf8179b257405d9c
+DATA constants<>+4400(SB)/8, $0xbf8179b257405d9c
+DATA constants<>+4408(SB)/8, $0xbf8179b257405d9c
+DATA constants<>+4416(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+4424(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+4432(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+4440(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+4448(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+4456(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+4464(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+4472(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+4480(SB)/8, $0x0000000000000400
+DATA constants<>+4488(SB)/8, $0x0000000000000400
+DATA constants<>+4496(SB)/8, $0x0000000000000400
+DATA constants<>+4504(SB)/8, $0x0000000000000400
+DATA constants<>+4512(SB)/8, $0x43380000000003ff
+DATA constants<>+4520(SB)/8, $0x43380000000003ff
+DATA constants<>+4528(SB)/8, $0x43380000000003ff
+DATA constants<>+4536(SB)/8, $0x43380000000003ff
+DATA constants<>+4544(SB)/8, $0xc3380000000003ff
+DATA constants<>+4552(SB)/8, $0xc3380000000003ff
+DATA constants<>+4560(SB)/8, $0xc3380000000003ff
+DATA constants<>+4568(SB)/8, $0xc3380000000003ff
+DATA constants<>+4576(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4584(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4592(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4600(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4608(SB)/8, $0x401921fb54442d18
+DATA constants<>+4616(SB)/8, $0x401921fb54442d18
+DATA constants<>+4624(SB)/8, $0x401921fb54442d18
+DATA constants<>+4632(SB)/8, $0x401921fb54442d18
+DATA constants<>+4640(SB)/8, $0x40040d931ff62706
+DATA constants<>+4648(SB)/8, $0x40040d931ff62706
+DATA constants<>+4656(SB)/8, $0x40040d931ff62706
+DATA constants<>+4664(SB)/8, $0x40040d931ff62706
+DATA constants<>+4672(SB)/8, $0x4008000000000000
+DATA constants<>+4680(SB)/8, $0x4008000000000000
+DATA constants<>+4688(SB)/8, $0x4008000000000000
+DATA constants<>+4696(SB)/8, $0x4008000000000000
+DATA constants<>+4704(SB)/8, $0x4000000000000000
+DATA constants<>+4712(SB)/8, $0x4000000000000000
+DATA constants<>+4720(SB)/8, $0x4000000000000000
+DATA constants<>+4728(SB)/8, $0x4000000000000000
+DATA constants<>+4736(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4744(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4752(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4760(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4768(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4776(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4784(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4792(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4800(SB)/8, $0x00000000ffffffff
+DATA constants<>+4808(SB)/8, $0x00000000ffffffff
+DATA constants<>+4816(SB)/8, $0x00000000ffffffff
+DATA constants<>+4824(SB)/8, $0x00000000ffffffff
+DATA constants<>+4832(SB)/8, $0xbfefffffffffffff
+DATA constants<>+4840(SB)/8, $0xbfefffffffffffff
+DATA constants<>+4848(SB)/8, $0xbfefffffffffffff
+DATA constants<>+4856(SB)/8, $0xbfefffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $4864

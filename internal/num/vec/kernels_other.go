@@ -28,6 +28,14 @@ func maxKernel(n int, x *lanes, y *lanes, dst *lanes) {
 	maxPortable(n, x, y, dst)
 }
 
+func signedMinKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	signedMinPortable(n, x, y, dst)
+}
+
+func signedMaxKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	signedMaxPortable(n, x, y, dst)
+}
+
 func lessKernel(n int, x *lanes, y *lanes, dst *maskBits) {
 	lessPortable(n, x, y, dst)
 }
@@ -44,8 +52,16 @@ func logOfPairKernel(n int, x *lanes, y *lanes, dst *lanes) {
 	logOfPairPortable(n, x, y, dst)
 }
 
-func centralQuantileKernel(n int, x *lanes, y *lanes, dst *lanes) {
-	centralQuantilePortable(n, x, y, dst)
+func gilesVariableKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	gilesVariablePortable(n, x, y, dst)
+}
+
+func normalTailKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	normalTailPortable(n, x, y, dst)
+}
+
+func belowOfKernel(n int, x *lanes, y *lanes, dst *lanes) {
+	belowOfPortable(n, x, y, dst)
 }
 
 func scaleKernel(n int, x *lanes, c float64, dst *lanes) {
@@ -136,14 +152,6 @@ func scaledTailKernel(n int, x *lanes, dst *lanes) {
 	scaledTailPortable(n, x, dst)
 }
 
-func normalTailKernel(n int, x *lanes, dst *lanes) {
-	normalTailPortable(n, x, dst)
-}
-
-func normalCDFKernel(n int, x *lanes, dst *lanes) {
-	normalCDFPortable(n, x, dst)
-}
-
 func fillKernel(n int, c float64, dst *lanes) {
 	fillPortable(n, c, dst)
 }
@@ -186,6 +194,38 @@ func chooseKernel(n int, m *maskBits, x *lanes, y *lanes, dst *lanes) {
 
 func indicatorKernel(n int, m *maskBits, dst *lanes) {
 	indicatorPortable(n, m, dst)
+}
+
+func betweenKernel(n int, x *lanes, low float64, high float64, dst *maskBits) {
+	betweenPortable(n, x, low, high, dst)
+}
+
+func centralQuantileKernel(n int, w *lanes, p *lanes, q *lanes, dst *lanes) {
+	centralQuantilePortable(n, w, p, q, dst)
+}
+
+func sidesOfLogKernel(n int, x *lanes, p *lanes, q *lanes) {
+	sidesOfLogPortable(n, x, p, q)
+}
+
+func logOfPowerOfOnePlusKernel(n int, x *lanes, y *lanes, c float64, dst *lanes) {
+	logOfPowerOfOnePlusPortable(n, x, y, c, dst)
+}
+
+func logOfPowerKernel(n int, x *lanes, logY *lanes, c float64, dst *lanes) {
+	logOfPowerPortable(n, x, logY, c, dst)
+}
+
+func negatedExpKernel(n int, x *lanes, dst *lanes) {
+	negatedExpPortable(n, x, dst)
+}
+
+func logarithmicSidesKernel(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes) {
+	logarithmicSidesPortable(n, x, y, below, limit, above, scale, p, q)
+}
+
+func farQuantileKernel(n int, logTail *lanes, dst *lanes) {
+	farQuantilePortable(n, logTail, dst)
 }
 
 func locateKernel(n int, x *lanes, scale float64, shift float64, last float64, offset *lanes, t *lanes) {

@@ -58,6 +58,28 @@ func maxPortable(n int, x *lanes, y *lanes, dst *lanes) {
 	}
 }
 
+func signedMinPortable(n int, x *lanes, y *lanes, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v1 := y[i]
+		v2 := pick(v0 < v1, v0, v1)
+		v3 := pick(v1 < v0, v1, v0)
+		v4 := math.Float64bits(v2) | math.Float64bits(v3)
+		dst[i] = math.Float64frombits(v4)
+	}
+}
+
+func signedMaxPortable(n int, x *lanes, y *lanes, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v1 := y[i]
+		v2 := pick(v0 > v1, v0, v1)
+		v3 := pick(v1 > v0, v1, v0)
+		v4 := math.Float64bits(v2) & math.Float64bits(v3)
+		dst[i] = math.Float64frombits(v4)
+	}
+}
+
 func lessPortable(n int, x *lanes, y *lanes, dst *maskBits) {
 	for i := range min(n, Block) {
 		v0 := x[i]
@@ -193,66 +215,85 @@ func logOfPairPortable(n int, x *lanes, y *lanes, dst *lanes) {
 	}
 }
 
-func centralQuantilePortable(n int, x *lanes, y *lanes, dst *lanes) {
+func gilesVariablePortable(n int, x *lanes, y *lanes, dst *lanes) {
 	for i := range min(n, Block) {
 		v0 := x[i]
 		v1 := y[i]
-		v2 := pick(v0 < v1, v0, v1)
-		v5 := math.FMA(v2, math.Float64frombits(0xc000000000000000), math.Float64frombits(0x3ff0000000000000))
-		v6 := v0 - v1
-		v8 := math.Float64bits(v6) & 0x8000000000000000
-		v9 := math.Float64bits(v5) | v8
-		v10 := float64(v0 * v1)
-		v12 := float64(v10 * math.Float64frombits(0x4010000000000000))
-		v15 := math.Float64bits(v12) + 0x95f619980c433
-		v16 := v15 >> 52
-		v18 := v16 | 0x4330000000000000
-		v19 := math.Float64frombits(v18) - math.Float64frombits(0x43300000000003ff)
-		v21 := v15 & 0xfffffffffffff
-		v23 := v21 + 0x3fe6a09e667f3bcd
-		v25 := math.Float64frombits(v23) + math.Float64frombits(0xbff0000000000000)
-		v27 := math.Float64frombits(0xc000000000000000) - v25
-		v28 := v25 / v27
-		v29 := float64(v28 * v28)
-		v32 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v29, math.Float64frombits(0x3fc39fd25d62ab21))
-		v34 := math.FMA(v32, v29, math.Float64frombits(0x3fc7462be245eae3))
-		v36 := math.FMA(v34, v29, math.Float64frombits(0x3fcc71c62c42db89))
-		v38 := math.FMA(v36, v29, math.Float64frombits(0x3fd2492492e0b70c))
-		v40 := math.FMA(v38, v29, math.Float64frombits(0x3fd99999999951f5))
-		v42 := math.FMA(v40, v29, math.Float64frombits(0x3fe5555555555558))
-		v43 := float64(v42 * v29)
-		v44 := v25 - v43
-		v46 := float64(v19 * math.Float64frombits(0x3dea39ef35793c76))
-		v47 := math.FMA(v28, v44, v46)
-		v49 := v47 + v25
-		v50 := math.FMA(v19, math.Float64frombits(0x3fe62e42fee00000), v49)
-		v52 := math.Float64frombits(0xc009000000000000) - v50
-		v55 := math.FMA(math.Float64frombits(0xbb833294645ba9cd), v52, math.Float64frombits(0x3bb554be03161705))
-		v57 := math.FMA(v55, v52, math.Float64frombits(0x3be0b09de330071b))
-		v59 := math.FMA(v57, v52, math.Float64frombits(0xbc221f7b27b2f56e))
-		v61 := math.FMA(v59, v52, math.Float64frombits(0x3c2fb25dac98f76e))
-		v63 := math.FMA(v61, v52, math.Float64frombits(0x3c794a3c7528cea1))
-		v65 := math.FMA(v63, v52, math.Float64frombits(0xbca8e58ab670cd8a))
-		v67 := math.FMA(v65, v52, math.Float64frombits(0xbc900f9b9141b236))
-		v69 := math.FMA(v67, v52, math.Float64frombits(0x3d04c471617e7dfc))
-		v71 := math.FMA(v69, v52, math.Float64frombits(0xbd2fdc77fabf457c))
-		v73 := math.FMA(v71, v52, math.Float64frombits(0xbd4010d750819b5a))
-		v75 := math.FMA(v73, v52, math.Float64frombits(0x3d905c7d862c3c21))
-		v77 := math.FMA(v75, v52, math.Float64frombits(0xbdb42e6ae9abf4b1))
-		v79 := math.FMA(v77, v52, math.Float64frombits(0xbdd50c1f186ec7bd))
-		v81 := math.FMA(v79, v52, math.Float64frombits(0x3e198a60007fd0b6))
-		v83 := math.FMA(v81, v52, math.Float64frombits(0xbe38faf52d5f9efa))
-		v85 := math.FMA(v83, v52, math.Float64frombits(0xbe66125ad059a6f7))
-		v87 := math.FMA(v85, v52, math.Float64frombits(0x3ea4186be851f364))
-		v89 := math.FMA(v87, v52, math.Float64frombits(0xbec032ee39d34b4d))
-		v91 := math.FMA(v89, v52, math.Float64frombits(0xbef49627602929bf))
-		v93 := math.FMA(v91, v52, math.Float64frombits(0x3f314e8fc42825bc))
-		v95 := math.FMA(v93, v52, math.Float64frombits(0xbf512994fbb846d5))
-		v97 := math.FMA(v95, v52, math.Float64frombits(0xbf8179b257405d9c))
-		v99 := math.FMA(v97, v52, math.Float64frombits(0x3fd5bc94440cc7ec))
-		v101 := math.FMA(v99, v52, math.Float64frombits(0x4002b57ec65a8009))
-		v102 := float64(v101 * math.Float64frombits(v9))
-		dst[i] = v102
+		v2 := float64(v0 * v1)
+		v4 := float64(v2 * math.Float64frombits(0x4010000000000000))
+		v7 := math.Float64bits(v4) + 0x95f619980c433
+		v8 := v7 >> 52
+		v10 := v8 | 0x4330000000000000
+		v11 := math.Float64frombits(v10) - math.Float64frombits(0x43300000000003ff)
+		v13 := v7 & 0xfffffffffffff
+		v15 := v13 + 0x3fe6a09e667f3bcd
+		v17 := math.Float64frombits(v15) + math.Float64frombits(0xbff0000000000000)
+		v19 := math.Float64frombits(0xc000000000000000) - v17
+		v20 := v17 / v19
+		v21 := float64(v20 * v20)
+		v24 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v21, math.Float64frombits(0x3fc39fd25d62ab21))
+		v26 := math.FMA(v24, v21, math.Float64frombits(0x3fc7462be245eae3))
+		v28 := math.FMA(v26, v21, math.Float64frombits(0x3fcc71c62c42db89))
+		v30 := math.FMA(v28, v21, math.Float64frombits(0x3fd2492492e0b70c))
+		v32 := math.FMA(v30, v21, math.Float64frombits(0x3fd99999999951f5))
+		v34 := math.FMA(v32, v21, math.Float64frombits(0x3fe5555555555558))
+		v35 := float64(v34 * v21)
+		v36 := v17 - v35
+		v38 := float64(v11 * math.Float64frombits(0x3dea39ef35793c76))
+		v39 := math.FMA(v20, v36, v38)
+		v41 := v39 + v17
+		v42 := math.FMA(v11, math.Float64frombits(0x3fe62e42fee00000), v41)
+		v44 := math.Float64frombits(0xc009000000000000) - v42
+		dst[i] = v44
+	}
+}
+
+func normalTailPortable(n int, x *lanes, y *lanes, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v1 := y[i]
+		v3 := math.Float64bits(v0) &^ 0x8000000000000000
+		v5 := pick(math.Float64frombits(0x4044000000000000) < math.Float64frombits(v3), math.Float64frombits(0x4044000000000000), math.Float64frombits(v3))
+		v7 := float64(v5 * math.Float64frombits(0xbfe0000000000000))
+		v8 := float64(v7 * v5)
+		v10 := math.Float64bits(v8) ^ 0x8000000000000000
+		v11 := math.FMA(v7, v5, math.Float64frombits(v10))
+		v12 := math.FMA(v1, v11, v1)
+		v15 := math.FMA(v8, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x43380000000007fe))
+		v17 := v15 + math.Float64frombits(0xc3380000000007fe)
+		v20 := math.FMA(v17, math.Float64frombits(0xbfe62e42fee00000), v8)
+		v21 := math.FMA(v17, math.Float64frombits(0xbdea39ef35793c76), v20)
+		v24 := math.FMA(math.Float64frombits(0x3e21f7301a8efa5c), v21, math.Float64frombits(0x3e5af4de6a36d4fc))
+		v26 := math.FMA(v24, v21, math.Float64frombits(0x3e927e4db653346e))
+		v28 := math.FMA(v26, v21, math.Float64frombits(0x3ec71de0232f4775))
+		v30 := math.FMA(v28, v21, math.Float64frombits(0x3efa01a01a6d84aa))
+		v32 := math.FMA(v30, v21, math.Float64frombits(0x3f2a01a01abe78f9))
+		v34 := math.FMA(v32, v21, math.Float64frombits(0x3f56c16c16c162d5))
+		v36 := math.FMA(v34, v21, math.Float64frombits(0x3f811111111100dc))
+		v38 := math.FMA(v36, v21, math.Float64frombits(0x3fa5555555555556))
+		v40 := math.FMA(v38, v21, math.Float64frombits(0x3fc5555555555557))
+		v42 := math.FMA(v40, v21, math.Float64frombits(0x3fe0000000000000))
+		v43 := float64(v42 * v21)
+		v44 := math.FMA(v43, v21, v21)
+		v45 := math.FMA(v44, v12, v12)
+		v46 := math.Float64bits(v15) >> 1
+		v47 := v46 << 52
+		v48 := float64(v45 * math.Float64frombits(v47))
+		v49 := math.Float64bits(v15) << 52
+		v50 := v49 - v47
+		v51 := float64(v48 * math.Float64frombits(v50))
+		dst[i] = v51
+	}
+}
+
+func belowOfPortable(n int, x *lanes, y *lanes, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v1 := y[i]
+		v3 := v0 < math.Float64frombits(0x0)
+		v5 := math.Float64frombits(0x3ff0000000000000) - v1
+		v6 := pick(v3, v1, v5)
+		dst[i] = v6
 	}
 }
 
@@ -820,44 +861,8 @@ func atanPortable(n int, x *lanes, dst *lanes) {
 func scaledTailPortable(n int, x *lanes, dst *lanes) {
 	for i := range min(n, Block) {
 		v0 := x[i]
-		v2 := pick(math.Float64frombits(0x7e70000000000000) < v0, math.Float64frombits(0x7e70000000000000), v0)
-		v4 := v2 + math.Float64frombits(0xc010000000000000)
-		v6 := v2 + math.Float64frombits(0x4010000000000000)
-		v7 := v4 / v6
-		v10 := math.FMA(math.Float64frombits(0xbe08edf8811a96e4), v7, math.Float64frombits(0xbe1a910ed92227b5))
-		v12 := math.FMA(v10, v7, math.Float64frombits(0x3e38bb697b3bf512))
-		v14 := math.FMA(v12, v7, math.Float64frombits(0x3e52bbbef1417350))
-		v16 := math.FMA(v14, v7, math.Float64frombits(0xbe5404971d5f5f47))
-		v18 := math.FMA(v16, v7, math.Float64frombits(0xbe7d9734f502d080))
-		v20 := math.FMA(v18, v7, math.Float64frombits(0xbdee6100d004f209))
-		v22 := math.FMA(v20, v7, math.Float64frombits(0x3ea27b3d4f76ea8a))
-		v24 := math.FMA(v22, v7, math.Float64frombits(0x3e9b3bae5bc4007e))
-		v26 := math.FMA(v24, v7, math.Float64frombits(0xbec5e8ec4a2611ec))
-		v28 := math.FMA(v26, v7, math.Float64frombits(0xbecccbf6cf1782e6))
-		v30 := math.FMA(v28, v7, math.Float64frombits(0x3eec939364813468))
-		v32 := math.FMA(v30, v7, math.Float64frombits(0x3ef6485180d03e2a))
-		v34 := math.FMA(v32, v7, math.Float64frombits(0xbf1707b729ac5248))
-		v36 := math.FMA(v34, v7, math.Float64frombits(0xbf18c11c0293e34e))
-		v38 := math.FMA(v36, v7, math.Float64frombits(0x3f46c5381827adae))
-		v40 := math.FMA(v38, v7, math.Float64frombits(0xbf32b7f5d97d5339))
-		v42 := math.FMA(v40, v7, math.Float64frombits(0xbf747d5fc6f12820))
-		v44 := math.FMA(v42, v7, math.Float64frombits(0x3f925dd7205e91e0))
-		v46 := math.FMA(v44, v7, math.Float64frombits(0xbfa07c3c25835634))
-		v48 := math.FMA(v46, v7, math.Float64frombits(0x3f9d4969f10e0829))
-		v50 := math.FMA(v48, v7, math.Float64frombits(0x3f8cabd72a6105ce))
-		v52 := math.FMA(v50, v7, math.Float64frombits(0xbfb8c18f2086e34c))
-		v54 := math.FMA(v52, v7, math.Float64frombits(0x3fde361ea6fba141))
-		v56 := v2 + math.Float64frombits(0x3ff0000000000000)
-		v57 := v54 / v56
-		dst[i] = v57
-	}
-}
-
-func normalTailPortable(n int, x *lanes, dst *lanes) {
-	for i := range min(n, Block) {
-		v0 := x[i]
 		v2 := math.Float64bits(v0) &^ 0x8000000000000000
-		v4 := pick(math.Float64frombits(0x4044000000000000) < math.Float64frombits(v2), math.Float64frombits(0x4044000000000000), math.Float64frombits(v2))
+		v4 := pick(math.Float64frombits(0x7e70000000000000) < math.Float64frombits(v2), math.Float64frombits(0x7e70000000000000), math.Float64frombits(v2))
 		v6 := v4 + math.Float64frombits(0xc010000000000000)
 		v8 := v4 + math.Float64frombits(0x4010000000000000)
 		v9 := v6 / v8
@@ -886,103 +891,7 @@ func normalTailPortable(n int, x *lanes, dst *lanes) {
 		v56 := math.FMA(v54, v9, math.Float64frombits(0x3fde361ea6fba141))
 		v58 := v4 + math.Float64frombits(0x3ff0000000000000)
 		v59 := v56 / v58
-		v61 := float64(v4 * math.Float64frombits(0xbfe0000000000000))
-		v62 := float64(v61 * v4)
-		v64 := math.Float64bits(v62) ^ 0x8000000000000000
-		v65 := math.FMA(v61, v4, math.Float64frombits(v64))
-		v66 := math.FMA(v59, v65, v59)
-		v69 := math.FMA(v62, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x43380000000007fe))
-		v71 := v69 + math.Float64frombits(0xc3380000000007fe)
-		v74 := math.FMA(v71, math.Float64frombits(0xbfe62e42fee00000), v62)
-		v75 := math.FMA(v71, math.Float64frombits(0xbdea39ef35793c76), v74)
-		v78 := math.FMA(math.Float64frombits(0x3e21f7301a8efa5c), v75, math.Float64frombits(0x3e5af4de6a36d4fc))
-		v80 := math.FMA(v78, v75, math.Float64frombits(0x3e927e4db653346e))
-		v82 := math.FMA(v80, v75, math.Float64frombits(0x3ec71de0232f4775))
-		v84 := math.FMA(v82, v75, math.Float64frombits(0x3efa01a01a6d84aa))
-		v86 := math.FMA(v84, v75, math.Float64frombits(0x3f2a01a01abe78f9))
-		v88 := math.FMA(v86, v75, math.Float64frombits(0x3f56c16c16c162d5))
-		v90 := math.FMA(v88, v75, math.Float64frombits(0x3f811111111100dc))
-		v92 := math.FMA(v90, v75, math.Float64frombits(0x3fa5555555555556))
-		v94 := math.FMA(v92, v75, math.Float64frombits(0x3fc5555555555557))
-		v96 := math.FMA(v94, v75, math.Float64frombits(0x3fe0000000000000))
-		v97 := float64(v96 * v75)
-		v98 := math.FMA(v97, v75, v75)
-		v99 := math.FMA(v98, v66, v66)
-		v100 := math.Float64bits(v69) >> 1
-		v101 := v100 << 52
-		v102 := float64(v99 * math.Float64frombits(v101))
-		v103 := math.Float64bits(v69) << 52
-		v104 := v103 - v101
-		v105 := float64(v102 * math.Float64frombits(v104))
-		dst[i] = v105
-	}
-}
-
-func normalCDFPortable(n int, x *lanes, dst *lanes) {
-	for i := range min(n, Block) {
-		v0 := x[i]
-		v2 := math.Float64bits(v0) &^ 0x8000000000000000
-		v4 := pick(math.Float64frombits(0x4044000000000000) < math.Float64frombits(v2), math.Float64frombits(0x4044000000000000), math.Float64frombits(v2))
-		v6 := v4 + math.Float64frombits(0xc010000000000000)
-		v8 := v4 + math.Float64frombits(0x4010000000000000)
-		v9 := v6 / v8
-		v12 := math.FMA(math.Float64frombits(0xbe08edf8811a96e4), v9, math.Float64frombits(0xbe1a910ed92227b5))
-		v14 := math.FMA(v12, v9, math.Float64frombits(0x3e38bb697b3bf512))
-		v16 := math.FMA(v14, v9, math.Float64frombits(0x3e52bbbef1417350))
-		v18 := math.FMA(v16, v9, math.Float64frombits(0xbe5404971d5f5f47))
-		v20 := math.FMA(v18, v9, math.Float64frombits(0xbe7d9734f502d080))
-		v22 := math.FMA(v20, v9, math.Float64frombits(0xbdee6100d004f209))
-		v24 := math.FMA(v22, v9, math.Float64frombits(0x3ea27b3d4f76ea8a))
-		v26 := math.FMA(v24, v9, math.Float64frombits(0x3e9b3bae5bc4007e))
-		v28 := math.FMA(v26, v9, math.Float64frombits(0xbec5e8ec4a2611ec))
-		v30 := math.FMA(v28, v9, math.Float64frombits(0xbecccbf6cf1782e6))
-		v32 := math.FMA(v30, v9, math.Float64frombits(0x3eec939364813468))
-		v34 := math.FMA(v32, v9, math.Float64frombits(0x3ef6485180d03e2a))
-		v36 := math.FMA(v34, v9, math.Float64frombits(0xbf1707b729ac5248))
-		v38 := math.FMA(v36, v9, math.Float64frombits(0xbf18c11c0293e34e))
-		v40 := math.FMA(v38, v9, math.Float64frombits(0x3f46c5381827adae))
-		v42 := math.FMA(v40, v9, math.Float64frombits(0xbf32b7f5d97d5339))
-		v44 := math.FMA(v42, v9, math.Float64frombits(0xbf747d5fc6f12820))
-		v46 := math.FMA(v44, v9, math.Float64frombits(0x3f925dd7205e91e0))
-		v48 := math.FMA(v46, v9, math.Float64frombits(0xbfa07c3c25835634))
-		v50 := math.FMA(v48, v9, math.Float64frombits(0x3f9d4969f10e0829))
-		v52 := math.FMA(v50, v9, math.Float64frombits(0x3f8cabd72a6105ce))
-		v54 := math.FMA(v52, v9, math.Float64frombits(0xbfb8c18f2086e34c))
-		v56 := math.FMA(v54, v9, math.Float64frombits(0x3fde361ea6fba141))
-		v58 := v4 + math.Float64frombits(0x3ff0000000000000)
-		v59 := v56 / v58
-		v61 := float64(v4 * math.Float64frombits(0xbfe0000000000000))
-		v62 := float64(v61 * v4)
-		v64 := math.Float64bits(v62) ^ 0x8000000000000000
-		v65 := math.FMA(v61, v4, math.Float64frombits(v64))
-		v66 := math.FMA(v59, v65, v59)
-		v69 := math.FMA(v62, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x43380000000007fe))
-		v71 := v69 + math.Float64frombits(0xc3380000000007fe)
-		v74 := math.FMA(v71, math.Float64frombits(0xbfe62e42fee00000), v62)
-		v75 := math.FMA(v71, math.Float64frombits(0xbdea39ef35793c76), v74)
-		v78 := math.FMA(math.Float64frombits(0x3e21f7301a8efa5c), v75, math.Float64frombits(0x3e5af4de6a36d4fc))
-		v80 := math.FMA(v78, v75, math.Float64frombits(0x3e927e4db653346e))
-		v82 := math.FMA(v80, v75, math.Float64frombits(0x3ec71de0232f4775))
-		v84 := math.FMA(v82, v75, math.Float64frombits(0x3efa01a01a6d84aa))
-		v86 := math.FMA(v84, v75, math.Float64frombits(0x3f2a01a01abe78f9))
-		v88 := math.FMA(v86, v75, math.Float64frombits(0x3f56c16c16c162d5))
-		v90 := math.FMA(v88, v75, math.Float64frombits(0x3f811111111100dc))
-		v92 := math.FMA(v90, v75, math.Float64frombits(0x3fa5555555555556))
-		v94 := math.FMA(v92, v75, math.Float64frombits(0x3fc5555555555557))
-		v96 := math.FMA(v94, v75, math.Float64frombits(0x3fe0000000000000))
-		v97 := float64(v96 * v75)
-		v98 := math.FMA(v97, v75, v75)
-		v99 := math.FMA(v98, v66, v66)
-		v100 := math.Float64bits(v69) >> 1
-		v101 := v100 << 52
-		v102 := float64(v99 * math.Float64frombits(v101))
-		v103 := math.Float64bits(v69) << 52
-		v104 := v103 - v101
-		v105 := float64(v102 * math.Float64frombits(v104))
-		v107 := v0 < math.Float64frombits(0x0)
-		v109 := math.Float64frombits(0x3ff0000000000000) - v105
-		v110 := pick(v107, v105, v109)
-		dst[i] = v110
+		dst[i] = v59
 	}
 }
 
@@ -1189,6 +1098,447 @@ func indicatorPortable(n int, m *maskBits, dst *lanes) {
 		v0 := m.has(i)
 		v3 := pick(v0, math.Float64frombits(0x3ff0000000000000), math.Float64frombits(0x0))
 		dst[i] = v3
+	}
+}
+
+func betweenPortable(n int, x *lanes, low float64, high float64, dst *maskBits) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v2 := low < v0
+		v4 := pick(v2, v0, high)
+		v6 := v4 < high
+		dst.assign(i, v6)
+	}
+}
+
+func centralQuantilePortable(n int, w *lanes, p *lanes, q *lanes, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := w[i]
+		v3 := math.FMA(math.Float64frombits(0xbb833294645ba9cd), v0, math.Float64frombits(0x3bb554be03161705))
+		v5 := math.FMA(v3, v0, math.Float64frombits(0x3be0b09de330071b))
+		v7 := math.FMA(v5, v0, math.Float64frombits(0xbc221f7b27b2f56e))
+		v9 := math.FMA(v7, v0, math.Float64frombits(0x3c2fb25dac98f76e))
+		v11 := math.FMA(v9, v0, math.Float64frombits(0x3c794a3c7528cea1))
+		v13 := math.FMA(v11, v0, math.Float64frombits(0xbca8e58ab670cd8a))
+		v15 := math.FMA(v13, v0, math.Float64frombits(0xbc900f9b9141b236))
+		v17 := math.FMA(v15, v0, math.Float64frombits(0x3d04c471617e7dfc))
+		v19 := math.FMA(v17, v0, math.Float64frombits(0xbd2fdc77fabf457c))
+		v21 := math.FMA(v19, v0, math.Float64frombits(0xbd4010d750819b5a))
+		v23 := math.FMA(v21, v0, math.Float64frombits(0x3d905c7d862c3c21))
+		v25 := math.FMA(v23, v0, math.Float64frombits(0xbdb42e6ae9abf4b1))
+		v27 := math.FMA(v25, v0, math.Float64frombits(0xbdd50c1f186ec7bd))
+		v29 := math.FMA(v27, v0, math.Float64frombits(0x3e198a60007fd0b6))
+		v31 := math.FMA(v29, v0, math.Float64frombits(0xbe38faf52d5f9efa))
+		v33 := math.FMA(v31, v0, math.Float64frombits(0xbe66125ad059a6f7))
+		v35 := math.FMA(v33, v0, math.Float64frombits(0x3ea4186be851f364))
+		v37 := math.FMA(v35, v0, math.Float64frombits(0xbec032ee39d34b4d))
+		v39 := math.FMA(v37, v0, math.Float64frombits(0xbef49627602929bf))
+		v41 := math.FMA(v39, v0, math.Float64frombits(0x3f314e8fc42825bc))
+		v43 := math.FMA(v41, v0, math.Float64frombits(0xbf512994fbb846d5))
+		v45 := math.FMA(v43, v0, math.Float64frombits(0xbf8179b257405d9c))
+		v47 := math.FMA(v45, v0, math.Float64frombits(0x3fd5bc94440cc7ec))
+		v49 := math.FMA(v47, v0, math.Float64frombits(0x4002b57ec65a8009))
+		v50 := p[i]
+		v51 := q[i]
+		v52 := pick(v50 < v51, v50, v51)
+		v55 := math.FMA(v52, math.Float64frombits(0xc000000000000000), math.Float64frombits(0x3ff0000000000000))
+		v56 := v50 - v51
+		v58 := math.Float64bits(v56) & 0x8000000000000000
+		v59 := math.Float64bits(v55) | v58
+		v60 := float64(v49 * math.Float64frombits(v59))
+		dst[i] = v60
+	}
+}
+
+func sidesOfLogPortable(n int, x *lanes, p *lanes, q *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v2 := pick(math.Float64frombits(0xc087500000000000) > v0, math.Float64frombits(0xc087500000000000), v0)
+		v5 := math.FMA(v2, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x43380000000007fe))
+		v7 := v5 + math.Float64frombits(0xc3380000000007fe)
+		v10 := math.FMA(v7, math.Float64frombits(0xbfe62e42fee00000), v2)
+		v11 := math.FMA(v7, math.Float64frombits(0xbdea39ef35793c76), v10)
+		v14 := math.FMA(math.Float64frombits(0x3e21f7301a8efa5c), v11, math.Float64frombits(0x3e5af4de6a36d4fc))
+		v16 := math.FMA(v14, v11, math.Float64frombits(0x3e927e4db653346e))
+		v18 := math.FMA(v16, v11, math.Float64frombits(0x3ec71de0232f4775))
+		v20 := math.FMA(v18, v11, math.Float64frombits(0x3efa01a01a6d84aa))
+		v22 := math.FMA(v20, v11, math.Float64frombits(0x3f2a01a01abe78f9))
+		v24 := math.FMA(v22, v11, math.Float64frombits(0x3f56c16c16c162d5))
+		v26 := math.FMA(v24, v11, math.Float64frombits(0x3f811111111100dc))
+		v28 := math.FMA(v26, v11, math.Float64frombits(0x3fa5555555555556))
+		v30 := math.FMA(v28, v11, math.Float64frombits(0x3fc5555555555557))
+		v32 := math.FMA(v30, v11, math.Float64frombits(0x3fe0000000000000))
+		v33 := float64(v32 * v11)
+		v34 := math.FMA(v33, v11, v11)
+		v36 := math.Float64bits(v5) - 0x400
+		v37 := v36 << 52
+		v39 := math.Float64frombits(v37) + math.Float64frombits(0xbfe0000000000000)
+		v40 := math.FMA(math.Float64frombits(v37), v34, v39)
+		v42 := v34 + math.Float64frombits(0x3ff0000000000000)
+		v43 := math.Float64bits(v5) >> 1
+		v44 := v43 << 52
+		v45 := float64(v42 * math.Float64frombits(v44))
+		v46 := math.Float64bits(v5) << 52
+		v47 := v46 - v44
+		v48 := float64(v45 * math.Float64frombits(v47))
+		v49 := v40 + v40
+		p[i] = v48
+		v51 := x[i]
+		v53 := v51 < math.Float64frombits(0xc044000000000000)
+		v56 := math.Float64bits(v51) &^ 0x8000000000000000
+		v58 := math.Float64frombits(v56) < math.Float64frombits(0x3c30000000000000)
+		v59 := pick(v58, v51, v49)
+		v61 := math.Float64bits(v59) &^ 0x8000000000000000
+		v62 := pick(v53, math.Float64frombits(0x3ff0000000000000), math.Float64frombits(v61))
+		q[i] = v62
+	}
+}
+
+func logOfPowerOfOnePlusPortable(n int, x *lanes, y *lanes, c float64, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v1 := y[i]
+		v2 := float64(v0 * v1)
+		v4 := v2 + math.Float64frombits(0x3ff0000000000000)
+		v6 := v4 + math.Float64frombits(0xbff0000000000000)
+		v7 := v2 - v6
+		v10 := math.Float64bits(v4) + 0x95f619980c433
+		v11 := v10 >> 52
+		v13 := v11 | 0x4330000000000000
+		v14 := math.Float64frombits(v13) - math.Float64frombits(0x43300000000003ff)
+		v16 := v10 & 0xfffffffffffff
+		v18 := v16 + 0x3fe6a09e667f3bcd
+		v20 := math.Float64frombits(v18) + math.Float64frombits(0xbff0000000000000)
+		v22 := 0x7ff0000000000000 &^ v10
+		v24 := float64(math.Float64frombits(v22) * math.Float64frombits(0x3fe0000000000000))
+		v25 := math.FMA(v7, v24, v20)
+		v27 := math.Float64frombits(0xc000000000000000) - v25
+		v28 := v25 / v27
+		v29 := float64(v28 * v28)
+		v32 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v29, math.Float64frombits(0x3fc39fd25d62ab21))
+		v34 := math.FMA(v32, v29, math.Float64frombits(0x3fc7462be245eae3))
+		v36 := math.FMA(v34, v29, math.Float64frombits(0x3fcc71c62c42db89))
+		v38 := math.FMA(v36, v29, math.Float64frombits(0x3fd2492492e0b70c))
+		v40 := math.FMA(v38, v29, math.Float64frombits(0x3fd99999999951f5))
+		v42 := math.FMA(v40, v29, math.Float64frombits(0x3fe5555555555558))
+		v43 := float64(v42 * v29)
+		v44 := v25 - v43
+		v46 := float64(v14 * math.Float64frombits(0x3dea39ef35793c76))
+		v47 := math.FMA(v28, v44, v46)
+		v49 := v47 + v25
+		v50 := math.FMA(v14, math.Float64frombits(0x3fe62e42fee00000), v49)
+		v52 := float64(v50 * c)
+		dst[i] = v52
+	}
+}
+
+func logOfPowerPortable(n int, x *lanes, logY *lanes, c float64, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v3 := math.Float64bits(v0) + 0x95f619980c433
+		v4 := v3 >> 52
+		v6 := v4 | 0x4330000000000000
+		v7 := math.Float64frombits(v6) - math.Float64frombits(0x43300000000003ff)
+		v9 := v3 & 0xfffffffffffff
+		v11 := v9 + 0x3fe6a09e667f3bcd
+		v13 := math.Float64frombits(v11) + math.Float64frombits(0xbff0000000000000)
+		v15 := math.Float64frombits(0xc000000000000000) - v13
+		v16 := v13 / v15
+		v17 := float64(v16 * v16)
+		v20 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v17, math.Float64frombits(0x3fc39fd25d62ab21))
+		v22 := math.FMA(v20, v17, math.Float64frombits(0x3fc7462be245eae3))
+		v24 := math.FMA(v22, v17, math.Float64frombits(0x3fcc71c62c42db89))
+		v26 := math.FMA(v24, v17, math.Float64frombits(0x3fd2492492e0b70c))
+		v28 := math.FMA(v26, v17, math.Float64frombits(0x3fd99999999951f5))
+		v30 := math.FMA(v28, v17, math.Float64frombits(0x3fe5555555555558))
+		v31 := float64(v30 * v17)
+		v32 := v13 - v31
+		v34 := float64(v7 * math.Float64frombits(0x3dea39ef35793c76))
+		v35 := math.FMA(v16, v32, v34)
+		v37 := v35 + v13
+		v38 := math.FMA(v7, math.Float64frombits(0x3fe62e42fee00000), v37)
+		v39 := logY[i]
+		v40 := v38 + v39
+		v42 := float64(v40 * c)
+		dst[i] = v42
+	}
+}
+
+func negatedExpPortable(n int, x *lanes, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v3 := math.FMA(v0, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x43380000000003ff))
+		v5 := v3 + math.Float64frombits(0xc3380000000003ff)
+		v8 := math.FMA(v5, math.Float64frombits(0xbfe62e42fee00000), v0)
+		v9 := math.FMA(v5, math.Float64frombits(0xbdea39ef35793c76), v8)
+		v12 := math.FMA(math.Float64frombits(0x3e21f7301a8efa5c), v9, math.Float64frombits(0x3e5af4de6a36d4fc))
+		v14 := math.FMA(v12, v9, math.Float64frombits(0x3e927e4db653346e))
+		v16 := math.FMA(v14, v9, math.Float64frombits(0x3ec71de0232f4775))
+		v18 := math.FMA(v16, v9, math.Float64frombits(0x3efa01a01a6d84aa))
+		v20 := math.FMA(v18, v9, math.Float64frombits(0x3f2a01a01abe78f9))
+		v22 := math.FMA(v20, v9, math.Float64frombits(0x3f56c16c16c162d5))
+		v24 := math.FMA(v22, v9, math.Float64frombits(0x3f811111111100dc))
+		v26 := math.FMA(v24, v9, math.Float64frombits(0x3fa5555555555556))
+		v28 := math.FMA(v26, v9, math.Float64frombits(0x3fc5555555555557))
+		v30 := math.FMA(v28, v9, math.Float64frombits(0x3fe0000000000000))
+		v31 := float64(v30 * v9)
+		v32 := math.FMA(v31, v9, v9)
+		v34 := math.Float64frombits(0xbff0000000000000) - v32
+		v35 := math.Float64bits(v3) << 52
+		v36 := float64(v34 * math.Float64frombits(v35))
+		dst[i] = v36
+	}
+}
+
+func logarithmicSidesPortable(n int, x *lanes, y *lanes, below float64, limit float64, above float64, scale float64, p *lanes, q *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v1 := y[i]
+		v2 := float64(v0 * v1)
+		v4 := math.Float64bits(v2) ^ 0x8000000000000000
+		v6 := pick(math.Float64frombits(0xc087500000000000) > math.Float64frombits(v4), math.Float64frombits(0xc087500000000000), math.Float64frombits(v4))
+		v9 := math.FMA(v6, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x43380000000007fe))
+		v11 := v9 + math.Float64frombits(0xc3380000000007fe)
+		v14 := math.FMA(v11, math.Float64frombits(0xbfe62e42fee00000), v6)
+		v15 := math.FMA(v11, math.Float64frombits(0xbdea39ef35793c76), v14)
+		v18 := math.FMA(math.Float64frombits(0x3e21f7301a8efa5c), v15, math.Float64frombits(0x3e5af4de6a36d4fc))
+		v20 := math.FMA(v18, v15, math.Float64frombits(0x3e927e4db653346e))
+		v22 := math.FMA(v20, v15, math.Float64frombits(0x3ec71de0232f4775))
+		v24 := math.FMA(v22, v15, math.Float64frombits(0x3efa01a01a6d84aa))
+		v26 := math.FMA(v24, v15, math.Float64frombits(0x3f2a01a01abe78f9))
+		v28 := math.FMA(v26, v15, math.Float64frombits(0x3f56c16c16c162d5))
+		v30 := math.FMA(v28, v15, math.Float64frombits(0x3f811111111100dc))
+		v32 := math.FMA(v30, v15, math.Float64frombits(0x3fa5555555555556))
+		v34 := math.FMA(v32, v15, math.Float64frombits(0x3fc5555555555557))
+		v36 := math.FMA(v34, v15, math.Float64frombits(0x3fe0000000000000))
+		v37 := float64(v36 * v15)
+		v38 := math.FMA(v37, v15, v15)
+		v40 := math.Float64bits(v9) - 0x400
+		v41 := v40 << 52
+		v43 := math.Float64frombits(v41) + math.Float64frombits(0xbfe0000000000000)
+		v44 := math.FMA(math.Float64frombits(v41), v38, v43)
+		v46 := v38 + math.Float64frombits(0x3ff0000000000000)
+		v47 := math.Float64bits(v9) >> 1
+		v48 := v47 << 52
+		v49 := float64(v46 * math.Float64frombits(v48))
+		v50 := math.Float64bits(v9) << 52
+		v51 := v50 - v48
+		v52 := float64(v49 * math.Float64frombits(v51))
+		v53 := v44 + v44
+		v54 := x[i]
+		v55 := y[i]
+		v56 := float64(v54 * v55)
+		v58 := v56 < math.Float64frombits(0x3c30000000000000)
+		v60 := math.Float64bits(v56) ^ 0x8000000000000000
+		v61 := pick(v58, math.Float64frombits(v60), v53)
+		v63 := float64(v52 * below)
+		v65 := limit < v63
+		v67 := float64(v61 * above)
+		v68 := pick(v65, v63, v67)
+		v70 := v68 + math.Float64frombits(0x3ff0000000000000)
+		v72 := v70 + math.Float64frombits(0xbff0000000000000)
+		v73 := v68 - v72
+		v76 := math.Float64bits(v70) + 0x95f619980c433
+		v77 := v76 >> 52
+		v79 := v77 | 0x4330000000000000
+		v80 := math.Float64frombits(v79) - math.Float64frombits(0x43300000000003ff)
+		v82 := v76 & 0xfffffffffffff
+		v84 := v82 + 0x3fe6a09e667f3bcd
+		v86 := math.Float64frombits(v84) + math.Float64frombits(0xbff0000000000000)
+		v88 := 0x7ff0000000000000 &^ v76
+		v90 := float64(math.Float64frombits(v88) * math.Float64frombits(0x3fe0000000000000))
+		v91 := math.FMA(v73, v90, v86)
+		v93 := math.Float64frombits(0xc000000000000000) - v91
+		v94 := v91 / v93
+		v95 := float64(v94 * v94)
+		v98 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v95, math.Float64frombits(0x3fc39fd25d62ab21))
+		v100 := math.FMA(v98, v95, math.Float64frombits(0x3fc7462be245eae3))
+		v102 := math.FMA(v100, v95, math.Float64frombits(0x3fcc71c62c42db89))
+		v104 := math.FMA(v102, v95, math.Float64frombits(0x3fd2492492e0b70c))
+		v106 := math.FMA(v104, v95, math.Float64frombits(0x3fd99999999951f5))
+		v108 := math.FMA(v106, v95, math.Float64frombits(0x3fe5555555555558))
+		v109 := float64(v108 * v95)
+		v110 := v91 - v109
+		v112 := float64(v80 * math.Float64frombits(0x3dea39ef35793c76))
+		v113 := math.FMA(v94, v110, v112)
+		v115 := v113 + v91
+		v116 := math.FMA(v80, math.Float64frombits(0x3fe62e42fee00000), v115)
+		v118 := math.Float64bits(v116) &^ 0x8000000000000000
+		v120 := float64(math.Float64frombits(v118) * scale)
+		v122 := math.Float64frombits(0x3ff0000000000000) - v120
+		v123 := pick(v65, v120, v122)
+		p[i] = v123
+		v125 := pick(v65, v122, v120)
+		q[i] = v125
+	}
+}
+
+func farQuantilePortable(n int, logTail *lanes, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := logTail[i]
+		v2 := pick(math.Float64frombits(0xfe37e43c8800759c) > v0, math.Float64frombits(0xfe37e43c8800759c), v0)
+		v4 := float64(v2 * math.Float64frombits(0xc000000000000000))
+		v6 := float64(v4 * math.Float64frombits(0x401921fb54442d18))
+		v9 := math.Float64bits(v6) + 0x95f619980c433
+		v10 := v9 >> 52
+		v12 := v10 | 0x4330000000000000
+		v13 := math.Float64frombits(v12) - math.Float64frombits(0x43300000000003ff)
+		v15 := v9 & 0xfffffffffffff
+		v17 := v15 + 0x3fe6a09e667f3bcd
+		v19 := math.Float64frombits(v17) + math.Float64frombits(0xbff0000000000000)
+		v21 := math.Float64frombits(0xc000000000000000) - v19
+		v22 := v19 / v21
+		v23 := float64(v22 * v22)
+		v26 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v23, math.Float64frombits(0x3fc39fd25d62ab21))
+		v28 := math.FMA(v26, v23, math.Float64frombits(0x3fc7462be245eae3))
+		v30 := math.FMA(v28, v23, math.Float64frombits(0x3fcc71c62c42db89))
+		v32 := math.FMA(v30, v23, math.Float64frombits(0x3fd2492492e0b70c))
+		v34 := math.FMA(v32, v23, math.Float64frombits(0x3fd99999999951f5))
+		v36 := math.FMA(v34, v23, math.Float64frombits(0x3fe5555555555558))
+		v37 := float64(v36 * v23)
+		v38 := v19 - v37
+		v40 := float64(v13 * math.Float64frombits(0x3dea39ef35793c76))
+		v41 := math.FMA(v22, v38, v40)
+		v43 := v41 + v19
+		v44 := math.FMA(v13, math.Float64frombits(0x3fe62e42fee00000), v43)
+		v45 := v4 - v44
+		v46 := math.Sqrt(v45)
+		v48 := v46 + math.Float64frombits(0xc010000000000000)
+		v50 := v46 + math.Float64frombits(0x4010000000000000)
+		v51 := v48 / v50
+		v54 := math.FMA(math.Float64frombits(0xbe08edf8811a96e4), v51, math.Float64frombits(0xbe1a910ed92227b5))
+		v56 := math.FMA(v54, v51, math.Float64frombits(0x3e38bb697b3bf512))
+		v58 := math.FMA(v56, v51, math.Float64frombits(0x3e52bbbef1417350))
+		v60 := math.FMA(v58, v51, math.Float64frombits(0xbe5404971d5f5f47))
+		v62 := math.FMA(v60, v51, math.Float64frombits(0xbe7d9734f502d080))
+		v64 := math.FMA(v62, v51, math.Float64frombits(0xbdee6100d004f209))
+		v66 := math.FMA(v64, v51, math.Float64frombits(0x3ea27b3d4f76ea8a))
+		v68 := math.FMA(v66, v51, math.Float64frombits(0x3e9b3bae5bc4007e))
+		v70 := math.FMA(v68, v51, math.Float64frombits(0xbec5e8ec4a2611ec))
+		v72 := math.FMA(v70, v51, math.Float64frombits(0xbecccbf6cf1782e6))
+		v74 := math.FMA(v72, v51, math.Float64frombits(0x3eec939364813468))
+		v76 := math.FMA(v74, v51, math.Float64frombits(0x3ef6485180d03e2a))
+		v78 := math.FMA(v76, v51, math.Float64frombits(0xbf1707b729ac5248))
+		v80 := math.FMA(v78, v51, math.Float64frombits(0xbf18c11c0293e34e))
+		v82 := math.FMA(v80, v51, math.Float64frombits(0x3f46c5381827adae))
+		v84 := math.FMA(v82, v51, math.Float64frombits(0xbf32b7f5d97d5339))
+		v86 := math.FMA(v84, v51, math.Float64frombits(0xbf747d5fc6f12820))
+		v88 := math.FMA(v86, v51, math.Float64frombits(0x3f925dd7205e91e0))
+		v90 := math.FMA(v88, v51, math.Float64frombits(0xbfa07c3c25835634))
+		v92 := math.FMA(v90, v51, math.Float64frombits(0x3f9d4969f10e0829))
+		v94 := math.FMA(v92, v51, math.Float64frombits(0x3f8cabd72a6105ce))
+		v96 := math.FMA(v94, v51, math.Float64frombits(0xbfb8c18f2086e34c))
+		v98 := math.FMA(v96, v51, math.Float64frombits(0x3fde361ea6fba141))
+		v100 := v46 + math.Float64frombits(0x3ff0000000000000)
+		v101 := v98 / v100
+		v104 := math.Float64bits(v101) + 0x95f619980c433
+		v105 := v104 >> 52
+		v107 := v105 | 0x4330000000000000
+		v108 := math.Float64frombits(v107) - math.Float64frombits(0x43300000000003ff)
+		v110 := v104 & 0xfffffffffffff
+		v112 := v110 + 0x3fe6a09e667f3bcd
+		v114 := math.Float64frombits(v112) + math.Float64frombits(0xbff0000000000000)
+		v116 := math.Float64frombits(0xc000000000000000) - v114
+		v117 := v114 / v116
+		v118 := float64(v117 * v117)
+		v121 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v118, math.Float64frombits(0x3fc39fd25d62ab21))
+		v123 := math.FMA(v121, v118, math.Float64frombits(0x3fc7462be245eae3))
+		v125 := math.FMA(v123, v118, math.Float64frombits(0x3fcc71c62c42db89))
+		v127 := math.FMA(v125, v118, math.Float64frombits(0x3fd2492492e0b70c))
+		v129 := math.FMA(v127, v118, math.Float64frombits(0x3fd99999999951f5))
+		v131 := math.FMA(v129, v118, math.Float64frombits(0x3fe5555555555558))
+		v132 := float64(v131 * v118)
+		v133 := v114 - v132
+		v135 := float64(v108 * math.Float64frombits(0x3dea39ef35793c76))
+		v136 := math.FMA(v117, v133, v135)
+		v138 := v136 + v114
+		v139 := math.FMA(v108, math.Float64frombits(0x3fe62e42fee00000), v138)
+		v140 := logTail[i]
+		v142 := pick(math.Float64frombits(0xfe37e43c8800759c) > v140, math.Float64frombits(0xfe37e43c8800759c), v140)
+		v144 := float64(v142 * math.Float64frombits(0xc000000000000000))
+		v146 := math.Float64bits(v144) ^ 0x8000000000000000
+		v147 := math.FMA(v46, v46, math.Float64frombits(v146))
+		v149 := math.FMA(v147, math.Float64frombits(0xbfe0000000000000), v139)
+		v151 := float64(v101 * math.Float64frombits(0x40040d931ff62706))
+		v152 := float64(v149 * v151)
+		v156 := math.Float64frombits(0x4008000000000000) / v46
+		v157 := v46 + v156
+		v158 := math.Float64frombits(0x4000000000000000) / v157
+		v159 := v46 + v158
+		v160 := math.Float64frombits(0x3fe0000000000000) / v159
+		v162 := math.FMA(v152, v160, math.Float64frombits(0x3ff0000000000000))
+		v163 := v152 / v162
+		v164 := v46 + v163
+		v166 := v164 + math.Float64frombits(0xc010000000000000)
+		v168 := v164 + math.Float64frombits(0x4010000000000000)
+		v169 := v166 / v168
+		v172 := math.FMA(math.Float64frombits(0xbe08edf8811a96e4), v169, math.Float64frombits(0xbe1a910ed92227b5))
+		v174 := math.FMA(v172, v169, math.Float64frombits(0x3e38bb697b3bf512))
+		v176 := math.FMA(v174, v169, math.Float64frombits(0x3e52bbbef1417350))
+		v178 := math.FMA(v176, v169, math.Float64frombits(0xbe5404971d5f5f47))
+		v180 := math.FMA(v178, v169, math.Float64frombits(0xbe7d9734f502d080))
+		v182 := math.FMA(v180, v169, math.Float64frombits(0xbdee6100d004f209))
+		v184 := math.FMA(v182, v169, math.Float64frombits(0x3ea27b3d4f76ea8a))
+		v186 := math.FMA(v184, v169, math.Float64frombits(0x3e9b3bae5bc4007e))
+		v188 := math.FMA(v186, v169, math.Float64frombits(0xbec5e8ec4a2611ec))
+		v190 := math.FMA(v188, v169, math.Float64frombits(0xbecccbf6cf1782e6))
+		v192 := math.FMA(v190, v169, math.Float64frombits(0x3eec939364813468))
+		v194 := math.FMA(v192, v169, math.Float64frombits(0x3ef6485180d03e2a))
+		v196 := math.FMA(v194, v169, math.Float64frombits(0xbf1707b729ac5248))
+		v198 := math.FMA(v196, v169, math.Float64frombits(0xbf18c11c0293e34e))
+		v200 := math.FMA(v198, v169, math.Float64frombits(0x3f46c5381827adae))
+		v202 := math.FMA(v200, v169, math.Float64frombits(0xbf32b7f5d97d5339))
+		v204 := math.FMA(v202, v169, math.Float64frombits(0xbf747d5fc6f12820))
+		v206 := math.FMA(v204, v169, math.Float64frombits(0x3f925dd7205e91e0))
+		v208 := math.FMA(v206, v169, math.Float64frombits(0xbfa07c3c25835634))
+		v210 := math.FMA(v208, v169, math.Float64frombits(0x3f9d4969f10e0829))
+		v212 := math.FMA(v210, v169, math.Float64frombits(0x3f8cabd72a6105ce))
+		v214 := math.FMA(v212, v169, math.Float64frombits(0xbfb8c18f2086e34c))
+		v216 := math.FMA(v214, v169, math.Float64frombits(0x3fde361ea6fba141))
+		v218 := v164 + math.Float64frombits(0x3ff0000000000000)
+		v219 := v216 / v218
+		v222 := math.Float64bits(v219) + 0x95f619980c433
+		v223 := v222 >> 52
+		v225 := v223 | 0x4330000000000000
+		v226 := math.Float64frombits(v225) - math.Float64frombits(0x43300000000003ff)
+		v228 := v222 & 0xfffffffffffff
+		v230 := v228 + 0x3fe6a09e667f3bcd
+		v232 := math.Float64frombits(v230) + math.Float64frombits(0xbff0000000000000)
+		v234 := math.Float64frombits(0xc000000000000000) - v232
+		v235 := v232 / v234
+		v236 := float64(v235 * v235)
+		v239 := math.FMA(math.Float64frombits(0x3fc2b6776a1bf0c9), v236, math.Float64frombits(0x3fc39fd25d62ab21))
+		v241 := math.FMA(v239, v236, math.Float64frombits(0x3fc7462be245eae3))
+		v243 := math.FMA(v241, v236, math.Float64frombits(0x3fcc71c62c42db89))
+		v245 := math.FMA(v243, v236, math.Float64frombits(0x3fd2492492e0b70c))
+		v247 := math.FMA(v245, v236, math.Float64frombits(0x3fd99999999951f5))
+		v249 := math.FMA(v247, v236, math.Float64frombits(0x3fe5555555555558))
+		v250 := float64(v249 * v236)
+		v251 := v232 - v250
+		v253 := float64(v226 * math.Float64frombits(0x3dea39ef35793c76))
+		v254 := math.FMA(v235, v251, v253)
+		v256 := v254 + v232
+		v257 := math.FMA(v226, math.Float64frombits(0x3fe62e42fee00000), v256)
+		v258 := logTail[i]
+		v260 := pick(math.Float64frombits(0xfe37e43c8800759c) > v258, math.Float64frombits(0xfe37e43c8800759c), v258)
+		v262 := float64(v260 * math.Float64frombits(0xc000000000000000))
+		v264 := math.Float64bits(v262) ^ 0x8000000000000000
+		v265 := math.FMA(v164, v164, math.Float64frombits(v264))
+		v267 := math.FMA(v265, math.Float64frombits(0xbfe0000000000000), v257)
+		v269 := float64(v219 * math.Float64frombits(0x40040d931ff62706))
+		v270 := float64(v267 * v269)
+		v274 := math.Float64frombits(0x4008000000000000) / v164
+		v275 := v164 + v274
+		v276 := math.Float64frombits(0x4000000000000000) / v275
+		v277 := v164 + v276
+		v278 := math.Float64frombits(0x3fe0000000000000) / v277
+		v280 := math.FMA(v270, v278, math.Float64frombits(0x3ff0000000000000))
+		v281 := v270 / v280
+		v282 := v164 + v281
+		v283 := logTail[i]
+		v285 := v283 == math.Float64frombits(0xfff0000000000000)
+		v287 := pick(v285, math.Float64frombits(0x7ff0000000000000), v282)
+		dst[i] = v287
 	}
 }
 

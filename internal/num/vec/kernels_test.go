@@ -130,7 +130,7 @@ func TestManualCountsTheInstructions(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"addScaled", "below", "exp", "log", "log1pExp", "normalCDF", "centralQuantile", "pieces", "uniform", "boxMuller"} {
+	for _, name := range []string{"addScaled", "below", "exp", "log", "log1pExp", "scaledTail", "normalTail", "pieces", "uniform", "boxMuller"} {
 		results := pick(name == "uniform" || name == "boxMuller", 2, 1)
 		row := fmt.Sprintf("| `%s` | %.1f | %.1f |", name, instructionsAValue(t, "kernels_amd64.s", name+"AVX2")/results,
 			instructionsAValue(t, "kernels_arm64.s", name+"NEON")/results)

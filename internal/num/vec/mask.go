@@ -66,6 +66,16 @@ func (x V) Equal(c float64) Mask {
 	return m.trimmed()
 }
 
+// Between is where low < x < high.
+func (x V) Between(low, high float64) Mask {
+	m := Mask{n: x.n}
+	betweenKernel(x.n, x.data, low, high, &m.bits)
+	return m.trimmed()
+}
+
+// AllFinite reports whether no lane is infinite or NaN.
+func (x V) AllFinite() bool { return x.Between(-infinity, infinity).All() }
+
 // IsNaN is where x is not a number.
 func (x V) IsNaN() Mask { return x.NotAbove(infinity).Not() }
 

@@ -188,6 +188,14 @@ func (u Unit) P() V { return u.get(formP ^ u.flip) }
 // Q is 1 − p.
 func (u Unit) Q() V { return u.get(formQ ^ u.flip) }
 
+// Sides gives P and Q, and is quicker than they are where both must be derived from a logarithm.
+func (u Unit) Sides() (p, q V) {
+	if u.known == 1<<formLogP {
+		sidesOfLogKernel(u.n, u.data[formLogP], u.claim(formP), u.claim(formQ))
+	}
+	return u.P(), u.Q()
+}
+
 // LogP is log p.
 func (u Unit) LogP() V { return u.get(formLogP ^ u.flip) }
 

@@ -60,6 +60,12 @@ func (x V) Min(y V) V { z := x.like(); minKernel(x.n, x.data, y.data, z.data); r
 // Max is the larger of x and y, and y if either is NaN.
 func (x V) Max(y V) V { z := x.like(); maxKernel(x.n, x.data, y.data, z.data); return z }
 
+// SignedMin is Min for numbers that are not NaN, with −0 less than 0.
+func (x V) SignedMin(y V) V { z := x.like(); signedMinKernel(x.n, x.data, y.data, z.data); return z }
+
+// SignedMax is the same for Max.
+func (x V) SignedMax(y V) V { z := x.like(); signedMaxKernel(x.n, x.data, y.data, z.data); return z }
+
 // TimesSign is x, negated where y is negative.
 func (x V) TimesSign(y V) V { z := x.like(); timesSignKernel(x.n, x.data, y.data, z.data); return z }
 

@@ -20,6 +20,8 @@ type Op struct {
 	TestBlock func(x, y vec.V) vec.Mask
 	// TakesNaN marks a test for which NaN is no cause for a warning.
 	TakesNaN bool
+	// neverNaN, if not nil, tells where numbers cannot give NaN, which spares a look at the block.
+	neverNaN func(x, y value) bool
 }
 
 // Unary is the Op of a function of one number. block may be nil.
@@ -33,8 +35,8 @@ func Unary(name string, f func(float64) float64, block func(vec.V) vec.V) *Op {
 
 // Operators are those of the language, by their signs. and and or take 1 and 0.
 var Operators = byName(
-	&Op{Name: "+", Compute: func(x, y float64) float64 { return x + y }, ComputeBlock: vec.V.Add},
-	&Op{Name: "-", Compute: func(x, y float64) float64 { return x - y }, ComputeBlock: vec.V.Sub},
+	&Op{Name: "+", Compute: func(x, y float64) float64 { return x + y }, ComputeBlock: vec.V.Add, neverNaN: oneIsFinite},
+	&Op{Name: "-", Compute: func(x, y float64) float64 { return x - y }, ComputeBlock: vec.V.Sub, neverNaN: oneIsFinite},
 	&Op{Name: "*", Compute: func(x, y float64) float64 { return x * y }, ComputeBlock: vec.V.Mul},
 	&Op{Name: "/", Compute: func(x, y float64) float64 { return x / y }, ComputeBlock: vec.V.Div},
 	&Op{Name: "^", Compute: special.Pow, ComputeBlock: power},
@@ -51,21 +53,12 @@ var Operators = byName(
 
 // Min and Max are math.Min and math.Max, for which −0 is less than 0.
 var (
-	Min = &Op{Name: "pmin", Compute: math.Min, ComputeBlock: func(x, y vec.V) vec.V {
-		return atZeros(x, y, x.Min(y), func() vec.V { return x.Min(y).Neg().Sub(y.Min(x)).Neg() })
-	}}
-	Max = &Op{Name: "pmax", Compute: math.Max, ComputeBlock: func(x, y vec.V) vec.V {
-		return atZeros(x, y, x.Max(y), func() vec.V { return x.Max(y).Add(y.Max(x)) })
-	}}
+	Min = &Op{Name: "pmin", Compute: math.Min, ComputeBlock: vec.V.SignedMin, neverNaN: always}
+	Max = &Op{Name: "pmax", Compute: math.Max, ComputeBlock: vec.V.SignedMax, neverNaN: always}
 )
 
-// atZeros is z, but signed where x and y are both zero. The kernels give their second argument for 0 and −0.
-func atZeros(x, y, z vec.V, signed func() vec.V) vec.V {
-	if zeros := x.Equal(0).And(y.Equal(0)); zeros.Any() {
-		return zeros.Choose(signed(), z)
-	}
-	return z
-}
+func always(_, _ value) bool      { return true }
+func oneIsFinite(x, y value) bool { return x.finite || y.finite }
 
 func byName(ops ...*Op) map[string]*Op {
 	all := map[string]*Op{}
@@ -106,6 +99,8 @@ func eachLane(x, y vec.V, f func(x, y float64) float64) vec.V {
 type value struct {
 	vec.V
 	hasNaN bool
+	// finite is false where that is not known.
+	finite bool
 }
 
 // block applies the operation, and reports whether it made NaN out of numbers or, as a test, met NaN.
@@ -113,13 +108,18 @@ func (op *Op) block(x, y value) (z value, suspect bool) {
 	metNaN := x.hasNaN || y.hasNaN
 	switch {
 	case op.TestBlock != nil && !metNaN:
-		return value{V: op.TestBlock(x.V, y.V).Indicator(x.Space())}, false
+		return value{V: op.TestBlock(x.V, y.V).Indicator(x.Space()), finite: true}, false
 	case op.Test != nil:
 		return value{V: eachLane(x.V, y.V, op.indicator)}, metNaN && !op.TakesNaN
 	case op.ComputeBlock != nil && !metNaN:
-		z.V = op.ComputeBlock(x.V, y.V)
+		if z.V = op.ComputeBlock(x.V, y.V); op.neverNaN != nil && op.neverNaN(x, y) {
+			return z, false
+		}
 	default:
 		z.V = eachLane(x.V, y.V, op.Compute)
+	}
+	if z.finite = z.AllFinite(); z.finite {
+		return z, false
 	}
 	made := z.IsNaN()
 	if z.hasNaN = made.Any(); z.hasNaN && metNaN {

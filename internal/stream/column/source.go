@@ -146,7 +146,7 @@ func (e *evaluator) run(s *step) error {
 		return s.sites[0].Wrap(err)
 	} else if err == nil && !z.IsZero() {
 		e.slots[s.slot].Take(z.V, mark)
-		e.slots[s.slot].hasNaN = z.hasNaN
+		e.slots[s.slot].hasNaN, e.slots[s.slot].finite = z.hasNaN, z.finite
 	}
 	e.space.Release(mark)
 	return err
@@ -157,7 +157,7 @@ func (e *evaluator) compute(s *step) (value, error) {
 	switch s.kind {
 	case constant:
 		x := math.Float64frombits(s.number)
-		return value{e.space.Const(e.lanes, x), math.IsNaN(x)}, nil
+		return value{e.space.Const(e.lanes, x), math.IsNaN(x), math.Abs(x) <= math.MaxFloat64}, nil
 	case leaf:
 		return e.leaf(s)
 	case exceeds:
@@ -172,7 +172,7 @@ func (e *evaluator) compute(s *step) (value, error) {
 		return z, nil
 	case choice:
 		z := operand(0).Above(0).Choose(operand(1).V, operand(2).V)
-		return value{z, (operand(1).hasNaN || operand(2).hasNaN) && z.IsNaN().Any()}, nil
+		return value{V: z, hasNaN: (operand(1).hasNaN || operand(2).hasNaN) && z.IsNaN().Any()}, nil
 	case complete:
 		if !operand(0).hasNaN {
 			return value{}, nil
@@ -184,7 +184,8 @@ func (e *evaluator) compute(s *step) (value, error) {
 
 func (e *evaluator) load(x []float64) value {
 	v := e.space.From(x[:e.lanes])
-	return value{v, v.IsNaN().Any()}
+	finite := v.AllFinite()
+	return value{v, !finite && v.IsNaN().Any(), finite}
 }
 
 func (e *evaluator) leaf(s *step) (value, error) {
@@ -196,15 +197,15 @@ func (e *evaluator) leaf(s *step) (value, error) {
 	if err == nil && x.Len() != e.lanes {
 		x = e.space.From(x.Slice()[:e.lanes])
 	}
-	return value{V: x}, err
+	return value{V: x, finite: true}, err
 }
 
 func (e *evaluator) exceeds(s *step) (value, error) {
 	if t := e.thresholds[s.index]; t != nil && e.lanes == vec.Block {
 		if above, sure := e.units[s.input][s.column].Exceeds(t); sure && s.inverse {
-			return value{V: above.Not().Indicator(e.space)}, nil
+			return value{V: above.Not().Indicator(e.space), finite: true}, nil
 		} else if sure {
-			return value{V: above.Indicator(e.space)}, nil
+			return value{V: above.Indicator(e.space), finite: true}, nil
 		}
 	}
 	x, err := e.leaf(s)
@@ -215,9 +216,9 @@ func (e *evaluator) exceeds(s *step) (value, error) {
 		e.doubt(s)
 	}
 	if s.inverse {
-		return value{V: x.NotAbove(math.Float64frombits(s.number)).Indicator(e.space)}, nil
+		return value{V: x.NotAbove(math.Float64frombits(s.number)).Indicator(e.space), finite: true}, nil
 	}
-	return value{V: x.Above(math.Float64frombits(s.number)).Indicator(e.space)}, nil
+	return value{V: x.Above(math.Float64frombits(s.number)).Indicator(e.space), finite: true}, nil
 }
 
 func (e *evaluator) evaluate(s *step) (value, error) {

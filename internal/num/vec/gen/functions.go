@@ -144,10 +144,9 @@ func scaledTail(x *value) *value {
 	return t.poly(millsPoly).div(x.plus(1))
 }
 
-// normalTail is Φ(−|x|). The rounding error of x² is put back, since exp would magnify it.
-func normalTail(x *value) *value {
+// normalTail is Φ(−|x|), given its scaledTail. The rounding error of x² is put back, since exp would magnify it.
+func normalTail(x, factor *value) *value {
 	a := x.abs().atMost(40)
-	factor := scaledTail(a)
 	half := a.times(-0.5)
 	square := half.mul(a)
 	factor = factor.fma(half.fma(a, square.neg()), factor)
@@ -155,16 +154,16 @@ func normalTail(x *value) *value {
 	return scaled(m.fma(factor, factor), exponent)
 }
 
-func normalCDF(x *value) *value {
-	tail := normalTail(x)
-	return x.below(0).choose(tail, tail.from(1))
-}
+// belowOf gives the probability below x from the tail beyond |x|.
+func belowOf(x, tail *value) *value { return x.below(0).choose(tail, tail.from(1)) }
 
-// centralQuantile is Φ⁻¹(p) for 4pq ≥ exp(−6.25), in the variable of Giles (2012).
-func centralQuantile(p, q *value) *value {
-	centred := p.min(q).fma(p.number(-2), p.number(1)).or(p.sub(q).sign())
-	w := logSum(p.mul(q).times(4), nil, false)
-	return w.from(-3.125).poly(quantilePoly).mul(centred)
+// gilesVariable is that in which Giles (2012) gives Φ⁻¹(p)/(2p − 1) as a polynomial, for 4pq ≥ exp(−6.25).
+func gilesVariable(p, q *value) *value { return logSum(p.mul(q).times(4), nil, false).from(-3.125) }
+
+func centralQuantile(k *kernel) {
+	ratio := k.vector("w").poly(quantilePoly)
+	p, q := k.vector("p"), k.vector("q")
+	k.result(ratio.mul(p.min(q).fma(p.number(-2), p.number(1)).or(p.sub(q).sign())))
 }
 
 // boxMuller turns two uniforms into two independent normal numbers. The angle lies in a quarter turn either side of

@@ -173,7 +173,10 @@ func loop(step int, body func(row reg.Register)) {
 }
 
 func assemble(k *kernel, set isa) {
-	for _, copies := range []int{4, 2, 1} {
+	for _, copies := range []int{8, 4, 2, 1} {
+		if copies > set.registers/4 {
+			continue
+		}
 		s := plan(k, set, copies)
 		if s == nil {
 			continue
