@@ -122,7 +122,7 @@ func (f fitRecord) parameters(ctx context.Context) (value.Table, error) {
 	}
 	t, err := labelledRows("name", names, []string{"estimate", "se"}, rows, notes...)
 	if err == nil && errors.Warning != "" {
-		t.Table = table.WithWarnings(t.Table, []string{strings.ToUpper(errors.Warning[:1]) + errors.Warning[1:] + "."})
+		t = withWarning(t, errors.Warning)
 	}
 	return t, err
 }
@@ -203,4 +203,9 @@ func labelledRows(heading string, labels, names []string, rows [][]float64, note
 	}
 	t, err := table.FromCols(cols, notes...)
 	return value.Table{Table: t}, err
+}
+
+// withWarning adds a sentence that is shown under the table, and is a warning where a script takes the table from its result.
+func withWarning(t value.Table, text string) value.Table {
+	return value.Table{Table: table.WithWarnings(t.Table, []string{strings.ToUpper(text[:1]) + text[1:] + "."})}
 }

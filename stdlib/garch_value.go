@@ -85,6 +85,9 @@ func (g garchFit) estimates(notes ...string) value.Table {
 		}
 	}
 	t, _ := labelledRows("name", names, []string{"estimate", "se"}, rows, notes...) // the columns are distinct and equally long
+	if cause := g.RoughErrors(); cause != "" {
+		return withWarning(t, "the standard errors are rough: "+cause)
+	}
 	return t
 }
 

@@ -21,7 +21,7 @@ those left out count 0; by default all are 1. Large sums are losses, so returns 
 
 The result has the fields mean, sd, var (value at risk) and es (expected shortfall), and the Monte Carlo standard errors
 mean_se, var_se and es_se. They are numbers for one level, and columns for a list of levels, as in the field table.
-var_low and var_high are a 95% interval for var that holds for any loss, also a discrete one, where var_se does not.
+var_low and var_high are a 95% interval for var that holds for any loss, also a discrete one, where var_se is widened to span it.
 risk warns where the rows' own tail is too heavy, or too few of them carry a figure, for its standard error to hold.
 contributions is a table of each weighted variable's mean, and its mean over the tail, which add up to mean and es.
 

@@ -207,6 +207,19 @@ func (f *Fit) cautions(returns []float64, converged, regular bool) (warnings []W
 	return warnings
 }
 
+// RoughErrors says why estimate ± 1.96 se may cover less than 90%, or is "".
+func (f *Fit) RoughErrors() string {
+	p, se := f.Parameters, f.StandardErrors
+	faint := func(k int) bool { return !f.Spec.Has(k) || math.Abs(p[k]) < 2*se[k] }
+	switch {
+	case f.Spec.IsFree(Beta) && faint(Alpha) && faint(Gamma):
+		return "the clusters of volatility are faint, which leaves omega and beta loose"
+	case f.Spec.IsFree(DF) && p[DF] < 4 && p[DF]-2 < 4*se[DF]:
+		return "df is so near to 2 that the variance of the errors is loose"
+	}
+	return ""
+}
+
 // outlier finds the largest residual, and reports whether it is wild and rare in series of this length under the fitted law.
 func (f *Fit) outlier() (day int, found bool) {
 	const rare = 0.005 // for each tail

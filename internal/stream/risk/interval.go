@@ -12,6 +12,9 @@ import (
 	"slices"
 )
 
+// Of a normal law, so much lies beyond so many standard deviations.
+const outside, deviations = 0.025, 1.959963984540054
+
 // intervalRanks gives those of the 95% interval, from 0. They lie outside the rows if these are too few to bound it.
 func (p *Plan) intervalRanks(level float64) (low, high int64) {
 	low, high = binomialRange(p.Total, level)
@@ -22,7 +25,6 @@ func (p *Plan) intervalRanks(level float64) (low, high int64) {
 
 // binomialRange gives the quantiles of a binomial law at 2.5% and 97.5%.
 func binomialRange(n int64, chance float64) (low, high int64) {
-	const outside, deviations = 0.025, 1.959963984540054
 	mean := float64(float64(n) * chance)
 	sd := math.Sqrt(mean * (1 - chance))
 	if sd > 1000 { // the normal law is within a count, and one more is added

@@ -162,6 +162,10 @@ func (s *search) figures(g judge, valueAtRisk float64, tail, ties, near sums) Le
 		countError = max(1, s.replicateError(beyond)*n)
 	}
 	f.VaR.Error = s.Slope * countError * s.widening()
+	// On an atom the value at risk moves by whole steps, which a slope understates.
+	if reach := max(valueAtRisk-s.Interval.Low, s.Interval.High-valueAtRisk); total(ties.counts) > 1 && !math.IsInf(reach, 1) {
+		f.VaR.Error = max(f.VaR.Error, reach/deviations)
+	}
 	for j, centre := range s.Centre {
 		// A row's influence on a mean over the tail is its excess over the mean at the tail's edge.
 		edge := total(near.column(j)) / total(near.counts)

@@ -72,7 +72,7 @@ func oneFactor(df float64, loadings ...float64) reference {
 		if df == 0 {
 			given(1, 1)
 		}
-		for y := 6.0; df > 0 && y > -90/df; y -= 0.3 / math.Sqrt(max(1, df/2)) {
+		for y := 6.0; df > 0 && y > -1-150/df; y -= 0.3 / math.Sqrt(max(1, df/2)) {
 			given(math.Exp(df/2*(y-math.Exp(y))), math.Exp(y/2))
 		}
 		return m.p / m.weight, m.q / m.weight
