@@ -16,8 +16,8 @@ type Chunk struct {
 func (c Chunk) Rows() int { return len(c.Columns[0]) }
 
 // Walk goes through src in chunks whose bounds do not depend on the number of threads. It calls work on
-// several chunks at once, and then use on one chunk at a time, in the order of the rows. Both get the state of
-// the worker that holds the chunk. States start as zero values and, like the chunk's memory, are reused for
+// several chunks at once, and then use on one chunk at a time, in the order of the rows. Both get the state that
+// goes with the chunk. States start as zero values and, like the chunk's memory, are reused for
 // later chunks. Either function may be nil.
 func Walk[State any](ctx context.Context, src Source, work, use func(Chunk, *State) error) error {
 	type worker struct {
