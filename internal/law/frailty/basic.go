@@ -47,17 +47,25 @@ func LogGamma(s *vec.Stream, shape vec.V) vec.V {
 		// At huge shapes the bound is 0 but for rounding, which d would magnify.
 		accepted := s.Uniform(d.Len()).Log().Less(bound).Or(d.Below(1e14).Not())
 		return logV, accepted
-	}).Add(shifted.Log())
+	}).Add(onceIfEqual(shifted, vec.V.Log))
 	if small.Any() {
 		logG = small.Choose(logG.Add(s.Uniform(n).Log().Div(shape)), logG)
 	}
 	return logG.Keep(mark)
 }
 
+// onceIfEqual is f(x), from one lane if all are the same, as the shapes of a root frailty are.
+func onceIfEqual(x vec.V, f func(vec.V) vec.V) vec.V {
+	if x.Len() < vec.Block || !x.Equal(x.Slice()[0]).All() {
+		return f(x)
+	}
+	return x.Const(f(x.Space().From(x.Slice()[:1])).Slice()[0])
+}
+
 // marsagliaTsang proposes a gamma variable of shape d + 1/3 as d·v. It gives log v and the logarithm of the chance of
 // acceptance.
 func marsagliaTsang(s *vec.Stream, d vec.V) (logV, logWeight vec.V) {
-	y := s.Normal(d.Len()).Div(d.Sqrt().Scale(3))
+	y := s.Normal(d.Len()).Div(onceIfEqual(d, func(d vec.V) vec.V { return d.Sqrt().Scale(3) }))
 	logV = y.Log1p().Scale(3)
 	// With the normal draw z and v = (1 + y)³, the weight is z²/2 + d(1 − v + log v), whose terms in y² cancel.
 	return logV, logV.Sub(y.Mul(y.MulShift(y.Shift(-1.5), 3))).Mul(d)

@@ -16,9 +16,7 @@ func (u Unit) SetPowerOfOnePlus(x, y V, c float64) {
 
 // SetExpOfPower sets u to exp(−(xy)ᶜ), for 0 < c ≤ 1.
 func (u Unit) SetExpOfPower(x, logY V, c float64) {
-	logP := u.filled(x.n, formLogP)
-	logOfPowerKernel(x.n, x.data, logY.data, c, logP)
-	negatedExpKernel(x.n, logP, logP)
+	logOfPowerKernel(x.n, x.data, logY.data, c, u.filled(x.n, formLogLogP))
 }
 
 // A Logarithmic is the Laplace transform ψ(t) = −log(1 − (1 − e^−θ) e^−t)/θ.

@@ -5324,11 +5324,11 @@ loop:
 TEXT ·negatedExpNEON(SB), NOSPLIT, $0-24
 	MOVD n+0(FP), R0
 	MOVD $constants<>+0(SB), R1
-	MOVD $constants<>+4096(SB), R2
+	MOVD $constants<>+1024(SB), R2
 	MOVD x+8(FP), R3
 	MOVD dst+16(FP), R4
 	FMOVQ 256(R1), F0
-	FMOVQ 448(R2), F1
+	FMOVQ 800(R2), F1
 	FMOVQ 352(R1), F2
 	FMOVQ 384(R1), F3
 	FMOVQ 416(R1), F4
@@ -5336,10 +5336,10 @@ TEXT ·negatedExpNEON(SB), NOSPLIT, $0-24
 loop:
 	FLDPQ 0(R3), (F6, F7)
 	FLDPQ 32(R3), (F8, F9)
-	FLDPQ 416(R2), (F10, F11)
+	FLDPQ 768(R2), (F10, F11)
 	WORD $0x4e60ccca // fmla v10.2d, v6.2d, v0.2d
 	WORD $0x4e60cceb // fmla v11.2d, v7.2d, v0.2d
-	FLDPQ 416(R2), (F12, F13)
+	FLDPQ 768(R2), (F12, F13)
 	WORD $0x4e60cd0c // fmla v12.2d, v8.2d, v0.2d
 	WORD $0x4e60cd2d // fmla v13.2d, v9.2d, v0.2d
 	WORD $0x4e61d54e // fadd v14.2d, v10.2d, v1.2d
@@ -5430,10 +5430,10 @@ loop:
 	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
 	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
 	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
-	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	WORD $0x4eea84c6 // add v6.2d, v6.2d, v10.2d
+	WORD $0x4eeb84e7 // add v7.2d, v7.2d, v11.2d
+	WORD $0x4eec8508 // add v8.2d, v8.2d, v12.2d
+	WORD $0x4eed8529 // add v9.2d, v9.2d, v13.2d
 	FSTPQ (F6, F7), 0(R4)
 	FSTPQ (F8, F9), 32(R4)
 	ADD $64, R3
@@ -5845,7 +5845,7 @@ TEXT ·farQuantileNEON(SB), NOSPLIT, $0-24
 	MOVD $constants<>+3072(SB), R6
 	MOVD dst+16(FP), R7
 	FMOVQ 0(R1), F0
-	FMOVQ 480(R2), F1
+	FMOVQ 416(R2), F1
 loop:
 	FLDPQ 0(R3), (F2, F3)
 	FLDPQ 32(R3), (F4, F5)
@@ -5861,7 +5861,7 @@ loop:
 	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
 	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
 	WORD $0x6e60dc84 // fmul v4.2d, v4.2d, v0.2d
-	FMOVQ 512(R2), F6
+	FMOVQ 448(R2), F6
 	WORD $0x6e66dca7 // fmul v7.2d, v5.2d, v6.2d
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x6e66dc69 // fmul v9.2d, v3.2d, v6.2d
@@ -6282,7 +6282,7 @@ loop:
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
 	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
 	WORD $0x4e72ce08 // fmla v8.2d, v16.2d, v18.2d
-	FMOVQ 544(R2), F14
+	FMOVQ 480(R2), F14
 	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
 	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
 	WORD $0x6e6edce7 // fmul v7.2d, v7.2d, v14.2d
@@ -6291,7 +6291,7 @@ loop:
 	WORD $0x6e6add8a // fmul v10.2d, v12.2d, v10.2d
 	WORD $0x6e67dda7 // fmul v7.2d, v13.2d, v7.2d
 	WORD $0x6e66dd06 // fmul v6.2d, v8.2d, v6.2d
-	FMOVQ 576(R2), F8
+	FMOVQ 512(R2), F8
 	WORD $0x6e65fd0b // fdiv v11.2d, v8.2d, v5.2d
 	WORD $0x6e62fd0c // fdiv v12.2d, v8.2d, v2.2d
 	WORD $0x6e63fd0d // fdiv v13.2d, v8.2d, v3.2d
@@ -6300,7 +6300,7 @@ loop:
 	WORD $0x4e6cd44c // fadd v12.2d, v2.2d, v12.2d
 	WORD $0x4e6dd46d // fadd v13.2d, v3.2d, v13.2d
 	WORD $0x4e68d488 // fadd v8.2d, v4.2d, v8.2d
-	FMOVQ 608(R2), F14
+	FMOVQ 544(R2), F14
 	WORD $0x6e6bfdcb // fdiv v11.2d, v14.2d, v11.2d
 	WORD $0x6e6cfdcc // fdiv v12.2d, v14.2d, v12.2d
 	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
@@ -6627,7 +6627,7 @@ loop:
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
 	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
 	WORD $0x4e72ce08 // fmla v8.2d, v16.2d, v18.2d
-	FMOVQ 544(R2), F14
+	FMOVQ 480(R2), F14
 	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
 	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
 	WORD $0x6e6edce7 // fmul v7.2d, v7.2d, v14.2d
@@ -6636,7 +6636,7 @@ loop:
 	WORD $0x6e6add8a // fmul v10.2d, v12.2d, v10.2d
 	WORD $0x6e67dda7 // fmul v7.2d, v13.2d, v7.2d
 	WORD $0x6e66dd06 // fmul v6.2d, v8.2d, v6.2d
-	FMOVQ 576(R2), F8
+	FMOVQ 512(R2), F8
 	WORD $0x6e65fd0b // fdiv v11.2d, v8.2d, v5.2d
 	WORD $0x6e62fd0c // fdiv v12.2d, v8.2d, v2.2d
 	WORD $0x6e63fd0d // fdiv v13.2d, v8.2d, v3.2d
@@ -6645,7 +6645,7 @@ loop:
 	WORD $0x4e6cd44c // fadd v12.2d, v2.2d, v12.2d
 	WORD $0x4e6dd46d // fadd v13.2d, v3.2d, v13.2d
 	WORD $0x4e68d488 // fadd v8.2d, v4.2d, v8.2d
-	FMOVQ 608(R2), F14
+	FMOVQ 544(R2), F14
 	WORD $0x6e6bfdcb // fdiv v11.2d, v14.2d, v11.2d
 	WORD $0x6e6cfdcc // fdiv v12.2d, v14.2d, v12.2d
 	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
@@ -6952,7 +6952,7 @@ loop:
 	WORD $0x6ee1f9ad // fsqrt v13.2d, v13.2d
 	FLDPQ 0(R5), (F14, F15)
 	FLDPQ 32(R5), (F16, F17)
-	FMOVQ 608(R6), F18
+	FMOVQ 544(R6), F18
 	FLDPQ 800(R1), (F19, F20)
 	WORD $0x4e72cdd3 // fmla v19.2d, v14.2d, v18.2d
 	WORD $0x4e72cdf4 // fmla v20.2d, v15.2d, v18.2d
@@ -7263,8 +7263,8 @@ TEXT ·uniformNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>+0(SB), R4
 	MOVD first+48(FP), R5
 	MOVD second+56(FP), R6
-	FMOVQ 640(R1), F0
-	FMOVQ 672(R1), F1
+	FMOVQ 576(R1), F0
+	FMOVQ 608(R1), F1
 	FMOVD blockLow+24(FP), F2
 	WORD $0x4e080442 // dup v2.2d, v2.d[0]
 	FMOVD draw+16(FP), F3
@@ -7715,7 +7715,7 @@ loop:
 	WORD $0x4f605631 // shl v17.2d, v17.2d, #32
 	WORD $0x4f605652 // shl v18.2d, v18.2d, #32
 	WORD $0x4f6055ef // shl v15.2d, v15.2d, #32
-	FMOVQ 704(R1), F27
+	FMOVQ 640(R1), F27
 	WORD $0x4e3b1ef7 // and v23.16b, v23.16b, v27.16b
 	WORD $0x4e3b1f18 // and v24.16b, v24.16b, v27.16b
 	WORD $0x4e3b1f39 // and v25.16b, v25.16b, v27.16b
@@ -7733,7 +7733,7 @@ loop:
 	WORD $0x4eb71e31 // orr v17.16b, v17.16b, v23.16b
 	WORD $0x4eb71e52 // orr v18.16b, v18.16b, v23.16b
 	WORD $0x4eb71def // orr v15.16b, v15.16b, v23.16b
-	FMOVQ 736(R1), F23
+	FMOVQ 672(R1), F23
 	WORD $0x4e77d610 // fadd v16.2d, v16.2d, v23.2d
 	WORD $0x4e77d631 // fadd v17.2d, v17.2d, v23.2d
 	WORD $0x4e77d652 // fadd v18.2d, v18.2d, v23.2d
@@ -7744,7 +7744,7 @@ loop:
 	WORD $0x4f60558c // shl v12.2d, v12.2d, #32
 	WORD $0x4f6055ad // shl v13.2d, v13.2d, #32
 	WORD $0x4f6055ce // shl v14.2d, v14.2d, #32
-	FMOVQ 704(R1), F15
+	FMOVQ 640(R1), F15
 	WORD $0x4e2f1e70 // and v16.16b, v19.16b, v15.16b
 	WORD $0x4e2f1e91 // and v17.16b, v20.16b, v15.16b
 	WORD $0x4e2f1eb2 // and v18.16b, v21.16b, v15.16b
@@ -7762,7 +7762,7 @@ loop:
 	WORD $0x4eaf1d8c // orr v12.16b, v12.16b, v15.16b
 	WORD $0x4eaf1dad // orr v13.16b, v13.16b, v15.16b
 	WORD $0x4eaf1dce // orr v14.16b, v14.16b, v15.16b
-	FMOVQ 736(R1), F15
+	FMOVQ 672(R1), F15
 	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
 	WORD $0x4e6fd58c // fadd v12.2d, v12.2d, v15.2d
 	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
@@ -8451,48 +8451,40 @@ DATA constants<>+4480(SB)/8, $0x0000000000000400
 DATA constants<>+4488(SB)/8, $0x0000000000000400
 DATA constants<>+4496(SB)/8, $0x0000000000000400
 DATA constants<>+4504(SB)/8, $0x0000000000000400
-DATA constants<>+4512(SB)/8, $0x43380000000003ff
-DATA constants<>+4520(SB)/8, $0x43380000000003ff
-DATA constants<>+4528(SB)/8, $0x43380000000003ff
-DATA constants<>+4536(SB)/8, $0x43380000000003ff
-DATA constants<>+4544(SB)/8, $0xc3380000000003ff
-DATA constants<>+4552(SB)/8, $0xc3380000000003ff
-DATA constants<>+4560(SB)/8, $0xc3380000000003ff
-DATA constants<>+4568(SB)/8, $0xc3380000000003ff
-DATA constants<>+4576(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+4584(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+4592(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+4600(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+4608(SB)/8, $0x401921fb54442d18
-DATA constants<>+4616(SB)/8, $0x401921fb54442d18
-DATA constants<>+4624(SB)/8, $0x401921fb54442d18
-DATA constants<>+4632(SB)/8, $0x401921fb54442d18
-DATA constants<>+4640(SB)/8, $0x40040d931ff62706
-DATA constants<>+4648(SB)/8, $0x40040d931ff62706
-DATA constants<>+4656(SB)/8, $0x40040d931ff62706
-DATA constants<>+4664(SB)/8, $0x40040d931ff62706
-DATA constants<>+4672(SB)/8, $0x4008000000000000
-DATA constants<>+4680(SB)/8, $0x4008000000000000
-DATA constants<>+4688(SB)/8, $0x4008000000000000
-DATA constants<>+4696(SB)/8, $0x4008000000000000
-DATA constants<>+4704(SB)/8, $0x4000000000000000
-DATA constants<>+4712(SB)/8, $0x4000000000000000
-DATA constants<>+4720(SB)/8, $0x4000000000000000
-DATA constants<>+4728(SB)/8, $0x4000000000000000
-DATA constants<>+4736(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4744(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4752(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4760(SB)/8, $0xd2511f53d2511f53
-DATA constants<>+4768(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4776(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4784(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4792(SB)/8, $0xcd9e8d57cd9e8d57
-DATA constants<>+4800(SB)/8, $0x00000000ffffffff
-DATA constants<>+4808(SB)/8, $0x00000000ffffffff
-DATA constants<>+4816(SB)/8, $0x00000000ffffffff
-DATA constants<>+4824(SB)/8, $0x00000000ffffffff
-DATA constants<>+4832(SB)/8, $0xbfefffffffffffff
-DATA constants<>+4840(SB)/8, $0xbfefffffffffffff
-DATA constants<>+4848(SB)/8, $0xbfefffffffffffff
-DATA constants<>+4856(SB)/8, $0xbfefffffffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $4864
+DATA constants<>+4512(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4520(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4528(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4536(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+4544(SB)/8, $0x401921fb54442d18
+DATA constants<>+4552(SB)/8, $0x401921fb54442d18
+DATA constants<>+4560(SB)/8, $0x401921fb54442d18
+DATA constants<>+4568(SB)/8, $0x401921fb54442d18
+DATA constants<>+4576(SB)/8, $0x40040d931ff62706
+DATA constants<>+4584(SB)/8, $0x40040d931ff62706
+DATA constants<>+4592(SB)/8, $0x40040d931ff62706
+DATA constants<>+4600(SB)/8, $0x40040d931ff62706
+DATA constants<>+4608(SB)/8, $0x4008000000000000
+DATA constants<>+4616(SB)/8, $0x4008000000000000
+DATA constants<>+4624(SB)/8, $0x4008000000000000
+DATA constants<>+4632(SB)/8, $0x4008000000000000
+DATA constants<>+4640(SB)/8, $0x4000000000000000
+DATA constants<>+4648(SB)/8, $0x4000000000000000
+DATA constants<>+4656(SB)/8, $0x4000000000000000
+DATA constants<>+4664(SB)/8, $0x4000000000000000
+DATA constants<>+4672(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4680(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4688(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4696(SB)/8, $0xd2511f53d2511f53
+DATA constants<>+4704(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4712(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4720(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4728(SB)/8, $0xcd9e8d57cd9e8d57
+DATA constants<>+4736(SB)/8, $0x00000000ffffffff
+DATA constants<>+4744(SB)/8, $0x00000000ffffffff
+DATA constants<>+4752(SB)/8, $0x00000000ffffffff
+DATA constants<>+4760(SB)/8, $0x00000000ffffffff
+DATA constants<>+4768(SB)/8, $0xbfefffffffffffff
+DATA constants<>+4776(SB)/8, $0xbfefffffffffffff
+DATA constants<>+4784(SB)/8, $0xbfefffffffffffff
+DATA constants<>+4792(SB)/8, $0xbfefffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $4800

@@ -1267,8 +1267,8 @@ func logOfPowerPortable(n int, x *lanes, logY *lanes, c float64, dst *lanes) {
 func negatedExpPortable(n int, x *lanes, dst *lanes) {
 	for i := range min(n, Block) {
 		v0 := x[i]
-		v3 := math.FMA(v0, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x43380000000003ff))
-		v5 := v3 + math.Float64frombits(0xc3380000000003ff)
+		v3 := math.FMA(v0, math.Float64frombits(0x3ff71547652b82fe), math.Float64frombits(0x4338000000000000))
+		v5 := v3 + math.Float64frombits(0xc338000000000000)
 		v8 := math.FMA(v5, math.Float64frombits(0xbfe62e42fee00000), v0)
 		v9 := math.FMA(v5, math.Float64frombits(0xbdea39ef35793c76), v8)
 		v12 := math.FMA(math.Float64frombits(0x3e21f7301a8efa5c), v9, math.Float64frombits(0x3e5af4de6a36d4fc))
@@ -1285,8 +1285,8 @@ func negatedExpPortable(n int, x *lanes, dst *lanes) {
 		v32 := math.FMA(v31, v9, v9)
 		v34 := math.Float64frombits(0xbff0000000000000) - v32
 		v35 := math.Float64bits(v3) << 52
-		v36 := float64(v34 * math.Float64frombits(v35))
-		dst[i] = v36
+		v36 := math.Float64bits(v34) + v35
+		dst[i] = math.Float64frombits(v36)
 	}
 }
 

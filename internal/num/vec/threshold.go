@@ -52,7 +52,7 @@ func (u Unit) Exceeds(t *Threshold) (above Mask, sure bool) {
 	if ends[0] > ends[1] { // the form falls as p rises
 		over, under = under, over
 	}
-	return over, ends[0] != ends[1] && over.Or(under).All()
+	return over, ends[0] != ends[1] && over.Count()+under.Count() == u.n
 }
 
 func (t *Threshold) endsIn(form uint8, u Unit) [2]float64 {

@@ -26,6 +26,8 @@ const (
 	formQ
 	formLogP
 	formLogQ
+	formLogLogP // log(−log p), where that is moderate
+	formLogLogQ
 	formScore
 	formNegScore
 	formCount
@@ -190,8 +192,8 @@ func (u Unit) Q() V { return u.get(formQ ^ u.flip) }
 
 // Sides gives P and Q, and is quicker than they are where both must be derived from a logarithm.
 func (u Unit) Sides() (p, q V) {
-	if u.known == 1<<formLogP {
-		sidesOfLogKernel(u.n, u.data[formLogP], u.claim(formP), u.claim(formQ))
+	if u.known&^(1<<formLogP|1<<formLogLogP) == 0 {
+		sidesOfLogKernel(u.n, u.get(formLogP).data, u.claim(formP), u.claim(formQ))
 	}
 	return u.P(), u.Q()
 }
@@ -249,18 +251,23 @@ func (f *forms) derive(form uint8) V {
 	}
 	side := form & 1
 	has := func(form uint8) bool { return f.given&(1<<form) != 0 }
+	hasLog := func(side uint8) bool { return has(formLogP^side) || has(formLogLogP^side) }
 	isLog := form&^1 == formLogP
 	switch {
 	case form >= formScore:
 		return f.view(form ^ 1).Neg()
+	case form >= formLogLogP:
+		return f.get(formLogP ^ side).Neg().Log()
 	case f.scored():
 		return f.logFromScore(side)
-	case has(formLogP ^ side):
-		return f.view(formLogP ^ side).Exp()
-	case has(formLogQ^side) && isLog:
-		return f.view(formLogQ ^ side).Log1mExp()
-	case has(formLogQ ^ side):
-		return f.view(formLogQ ^ side).Expm1().Abs()
+	case isLog && has(formLogLogP^side):
+		return negatedExp(f.view(formLogLogP ^ side))
+	case hasLog(side):
+		return f.get(formLogP ^ side).Exp()
+	case hasLog(side^1) && isLog:
+		return f.get(formLogQ ^ side).Log1mExp()
+	case hasLog(side ^ 1):
+		return f.get(formLogQ ^ side).Expm1().Abs()
 	case !isLog:
 		return f.view(form^1).Affine(-1, 1)
 	case !has(formQ ^ side):
@@ -268,6 +275,8 @@ func (f *forms) derive(form uint8) V {
 	}
 	return logOfPair(f.get(formP^side), f.get(formQ^side))
 }
+
+func negatedExp(x V) V { z := x.like(); negatedExpKernel(x.n, x.data, z.data); return z }
 
 func logOfPair(p, q V) V { z := p.like(); logOfPairKernel(p.n, p.data, q.data, z.data); return z }
 

@@ -35,8 +35,8 @@ func logOfPower(k *kernel) {
 
 // negatedExp is −exp x, within the normal numbers.
 func negatedExp(x *value) *value {
-	m, exponent := expParts(x, 1023)
-	return m.from(-1).mul(exponent.shl(52))
+	m, exponent := expParts(x, 0)
+	return m.from(-1).intAdd(exponent.shl(52))
 }
 
 // logarithmicSides gives p = −log(1 − (1 − e^−θ) e^−t)/θ and q = 1 − p at t = xy, by the one logarithm that gives the

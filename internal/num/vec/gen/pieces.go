@@ -17,7 +17,7 @@ var piecesKernel = &kernel{name: "pieces", arguments: []argument{
 // assemblePieces loads coefficients two at a time and transposes them, which is faster than gathering.
 func assemblePieces(set isa) {
 	p := function(piecesKernel, set)
-	loop(set.lanes, func(row reg.Register) {
+	loop(turn{set.lanes, func(row reg.Register) {
 		at := func(name string, lane int) operand.Mem {
 			return operand.Mem{Base: p[name], Index: row, Scale: 8, Disp: 8 * lane}
 		}
@@ -52,7 +52,7 @@ func assemblePieces(set isa) {
 			build.VFMADD213PD(coefficient, t, sum)
 		}
 		build.VMOVUPD(sum, at("dst", 0))
-	})
+	}})
 }
 
 // pieces is the same for NEON, where a paired load brings four coefficients of one lane.

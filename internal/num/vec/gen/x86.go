@@ -159,41 +159,75 @@ func function(k *kernel, set isa) map[string]reg.Register {
 	return pointers
 }
 
-// loop runs body for rows 0, step, … until n is covered. Vectors are padded, so there is no remainder.
-func loop(step int, body func(row reg.Register)) {
+// A turn is the body of a loop, which covers so many rows from the one given.
+type turn struct {
+	rows int
+	body func(row reg.Register)
+}
+
+// loop covers n rows by wide turns while they fit, if there is one, and then by narrow ones. Vectors are padded, so the
+// last may run past n.
+func loop(narrow turn, wide ...turn) {
 	n, row := build.Load(build.Param("n"), build.GP64()), build.GP64()
 	build.XORQ(row, row)
+	for _, w := range wide {
+		end := build.GP64()
+		build.LEAQ(operand.Mem{Base: n, Disp: -w.rows}, end)
+		build.JMP(operand.LabelRef("fits"))
+		build.Label("wide")
+		w.body(row)
+		build.ADDQ(operand.U8(w.rows), row)
+		build.Label("fits")
+		build.CMPQ(row, end)
+		build.JLE(operand.LabelRef("wide"))
+		build.CMPQ(row, n)
+		build.JGE(operand.LabelRef("done"))
+	}
 	build.Label("loop")
-	body(row)
-	build.ADDQ(operand.U8(step), row)
+	narrow.body(row)
+	build.ADDQ(operand.U8(narrow.rows), row)
 	build.CMPQ(row, n)
 	build.JL(operand.LabelRef("loop"))
+	build.Label("done")
 	build.VZEROUPPER()
 	build.RET()
 }
 
+// widest is the schedule of the first number of copies for which the registers suffice, or nil.
+func widest(k *kernel, set isa, copies ...int) *schedule {
+	for _, count := range copies {
+		if s := plan(k, set, count); s != nil {
+			return s
+		}
+	}
+	return nil
+}
+
+func (s *schedule) turn(k *kernel, pointers map[string]reg.Register) turn {
+	return turn{s.copies * s.lanes, func(row reg.Register) {
+		s.row, s.pointers = row, pointers
+		for _, emit := range s.code {
+			emit()
+		}
+		for _, a := range k.arguments {
+			if a.goType == maskType {
+				build.ADDQ(operand.U8(s.copies*s.lanes/8), pointers[a.name])
+			}
+		}
+	}}
+}
+
 func assemble(k *kernel, set isa) {
-	for _, copies := range []int{8, 4, 2, 1} {
-		if copies > set.registers/4 {
-			continue
-		}
-		s := plan(k, set, copies)
-		if s == nil {
-			continue
-		}
-		s.pointers = function(k, set)
-		loop(copies*set.lanes, func(row reg.Register) {
-			s.row = row
-			for _, emit := range s.code {
-				emit()
-			}
-			for _, a := range k.arguments {
-				if a.goType == maskType {
-					build.ADDQ(operand.U8(copies*set.lanes/8), s.pointers[a.name])
-				}
-			}
-		})
+	const shortest = 16 // steps that are worth a wide turn
+	narrow := widest(k, set, 4, 2, 1)
+	if narrow == nil {
+		check(fmt.Errorf("%s needs more registers than %s has", k.name, set.suffix))
+	}
+	pointers := function(k, set)
+	// After turns of 6 or 8 vectors, those of 4 end within a block of 64.
+	if wide := widest(k, set, 8, 6); wide != nil && set == avx512 && len(k.steps) >= shortest {
+		loop(narrow.turn(k, pointers), wide.turn(k, pointers))
 		return
 	}
-	check(fmt.Errorf("%s needs more registers than %s has", k.name, set.suffix))
+	loop(narrow.turn(k, pointers))
 }
