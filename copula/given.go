@@ -8,6 +8,7 @@ import (
 
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/condition"
+	"github.com/sklar-lang/sklar/internal/law/factor"
 	"github.com/sklar-lang/sklar/internal/law/sobol"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
@@ -34,6 +35,9 @@ func (s *Sample) choose(ctx context.Context, law block.Law, options Options) (sa
 	if len(options.Given) == 0 && !options.Quasi {
 		return law.Sampler(ctx, request)
 	}
+	if factors, ok := law.(*factor.Law); ok && byFactors(factors, options) {
+		return s.chooseByFactors(ctx, factors, options)
+	}
 	if request != (block.Request{Method: options.Method}) {
 		return sampler, errors.New("epsilon, tries and oversample do not go with given or quasi; leave them out")
 	}
@@ -54,10 +58,15 @@ func (s *Sample) choose(ctx context.Context, law block.Law, options Options) (sa
 		return sampler, &ConditionError{err}
 	}
 	conditional, err := condition.New(ctx, law, given, request, s.seed, uniforms)
+	return s.accept(conditional), err
+}
+
+// accept keeps what a conditional sampler says of its accuracy.
+func (s *Sample) accept(conditional condition.Sampler) block.Sampler {
 	if s.floor, s.warning = conditional.Floor, conditional.Warning; s.floor > 0 {
 		conditional.Approximation += fmt.Sprintf("; the effective sample size is about %.0f of %d rows", s.EffectiveRows(), s.rows)
 	}
-	return conditional.Sampler, err
+	return conditional.Sampler
 }
 
 // locate puts conditions on the copula's scale, in the order of the variables, and keeps them for Fill.

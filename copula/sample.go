@@ -39,6 +39,7 @@ type Sample struct {
 	rows       int64
 	seed       uint64
 	sampler    block.Sampler
+	defaults   drawDefaults // set for a book of loans
 	whole      [][]float64
 	margins    []block.Margin // nil for a copula
 	held       []*Condition   // by variable, or nil
@@ -66,11 +67,16 @@ func NewSample(ctx context.Context, m Model, n int64, options Options) (*Sample,
 	if s.margins, err = marginsOf(m); err != nil {
 		return nil, err
 	}
-	s.rowsSeal = block.SealRows(&block.Rows{Draw: s.draw, Values: s.valuesAt, Margins: s.margins})
-	s.sampler, err = prepare(m, func(law block.Law) (block.Sampler, error) { return s.choose(ctx, law, options) })
+	s.sampler, err = prepare(m, func(law block.Law) (block.Sampler, error) {
+		if pd := defaultProbabilities(m); pd != nil {
+			return s.chooseForBook(ctx, law, options, pd)
+		}
+		return s.choose(ctx, law, options)
+	})
 	if err != nil {
 		return nil, err
 	}
+	s.rowsSeal = block.SealRows(&block.Rows{Draw: s.draw, Values: s.valuesAt, Margins: s.margins, Defaults: s.defaults})
 	if s.sampler.Whole != nil {
 		if n > table.MaxCells/int64(len(s.names)) {
 			return nil, fmt.Errorf("the method %q needs the whole sample at once, and %d rows do not fit in memory; "+
@@ -146,33 +152,73 @@ func (s *Sample) Fill(ctx context.Context, from int64, dst [][]float64) error {
 	if slices.ContainsFunc(dst, func(column []float64) bool { return len(column) != len(dst[0]) }) {
 		return errors.New("the columns to fill differ in length; give each the same number of rows")
 	}
-	return block.Run(ctx, func(space *vec.Space) error {
-		for done := 0; done < len(dst[0]); {
+	var defaults []vec.Mask
+	if s.defaults != nil {
+		defaults = make([]vec.Mask, len(dst))
+	}
+	return block.Run(ctx, func(space *vec.Space) (err error) {
+		for done := 0; done < len(dst[0]) && err == nil; {
 			space.Poll()
 			row := from + int64(done)
 			skip := int(row % vec.Block)
-			mark := space.Mark()
-			for j, u := range s.draw(space, row-int64(skip)) {
-				inner := space.Mark()
-				x, err := s.valuesAt(j, row, u)
-				if err != nil {
-					return err
-				}
-				copy(dst[j][done:], x.Slice()[skip:])
-				space.Release(inner)
-			}
-			space.Release(mark)
+			err = s.eachValues(space, row-int64(skip), defaults, func(j int, x vec.V) { copy(dst[j][done:], x.Slice()[skip:]) })
 			done += vec.Block - skip
 		}
-		return nil
+		return err
 	})
+}
+
+// eachValues gives use each variable of the block that starts at a row, as the user sees it. A book needs room for its defaults.
+func (s *Sample) eachValues(space *vec.Space, row int64, defaults []vec.Mask, use func(j int, x vec.V)) error {
+	if s.defaults == nil {
+		return s.eachUnit(space, s.sampler, row, func(j int, u vec.Unit) error {
+			x, err := s.valuesAt(j, row, u)
+			use(j, x)
+			return err
+		})
+	}
+	err := s.defaults(space, row, defaults)
+	for j, lanes := range defaults {
+		mark := space.Mark()
+		use(j, lanes.Indicator(space))
+		space.Release(mark)
+	}
+	return err
+}
+
+// eachUnit gives use each variable of that block on the copula's scale, up to the first error. It holds only one at a
+// time if the sampler allows.
+func (s *Sample) eachUnit(space *vec.Space, sampler block.Sampler, row int64, use func(j int, u vec.Unit) error) (err error) {
+	defer space.Release(space.Mark())
+	if sampler.Scores != nil {
+		u := space.Unit()
+		sampler.Scores(s.stream(space, row), func(j int, scale vec.Scale, x vec.V) {
+			if err == nil {
+				u.SetScore(scale, x)
+				err = use(j, u)
+			}
+		})
+		return err
+	}
+	for j, u := range s.draw(space, row) {
+		mark := space.Mark()
+		if err := use(j, u); err != nil {
+			return err
+		}
+		space.Release(mark)
+	}
+	return nil
+}
+
+func (s *Sample) stream(space *vec.Space, row int64) *vec.Stream {
+	return space.Stream(s.seed, uint64(row/vec.Block))
 }
 
 // draw makes the block that starts at a row, on the copula's scale.
 func (s *Sample) draw(space *vec.Space, row int64) []vec.Unit {
 	if s.whole == nil {
 		out := space.Units(len(s.names))
-		s.sampler.Draw(space.Stream(s.seed, uint64(row/vec.Block)), out)
+		s.sampler.Draw(s.stream(space, row), out)
 		return out
 	}
 	out := space.UnitList(len(s.names))

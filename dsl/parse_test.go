@@ -181,7 +181,7 @@ func TestLimits(t *testing.T) {
 		"nested more than 2000 deep":    strings.Repeat("[", 100_000),
 		"larger than 32 MB":             strings.Repeat(" ", syntax.MaxSourceBytes+1),
 		"more than 10000 operators":     strings.Repeat("-", syntax.MaxOperators+1) + "1",
-		"more than 10000 variables":     "copula c = f { x1..x99999999999999999999 }",
+		"more than 100000 variables":    "copula c = f { x1..x99999999999999999999 }",
 		"more than 1000000 variables":   "copula c = f {" + strings.Repeat("x1..x10000,", 101) + "}",
 		"byte 0xE9 is not UTF-8":        "caf\xe9 = 1",
 		"more than 20 for clauses, the": "[1" + strings.Repeat(" for x in y", 21) + "]",

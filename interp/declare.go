@@ -46,7 +46,7 @@ func (r *run) family(expr syntax.Expr) family.Family {
 // existing is a declaration without braces, such as vine v = cvine(…).
 func (r *run) existing(d *syntax.Declaration) copula.Model {
 	v := r.eval(d.Head)
-	if f, ok := v.(value.Family); ok && d.Kind == "copula" && f.Correlation() != nil {
+	if f, ok := v.(value.Family); ok && d.Kind == "copula" && f.Variables() != nil {
 		m, err := f.Model()
 		value.Raise(d.Head.Where().Wrap(err))
 		return m.Copula

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/syntax"
 	"github.com/sklar-lang/sklar/internal/lang/value"
 )
@@ -44,18 +45,34 @@ func (r *run) joint(declaration *syntax.Declaration) (Value, error) {
 		if err != nil {
 			return nil, err
 		}
-		own, err := value.AsMargin(given)
-		if err != nil {
-			return nil, relation.Value.Where().Errorf("this %w", err)
-		}
-		for _, v := range relation.Variables {
-			if err := d.Put(v.Name, own); err != nil {
-				return nil, v.Wrap(err)
-			}
+		if err := putMargins(d, relation, given); err != nil {
+			return nil, err
 		}
 	}
 	joint, err := d.Joint(strings.Clone(declaration.Name.Name))
 	return joint, declaration.Name.Wrap(err)
+}
+
+// putMargins gives the variables of a relation one margin, or those of a list in turn.
+func putMargins(d *value.MarginSet, relation *syntax.Relation, given Value) error {
+	list, isList := given.(value.List)
+	if isList && len(list) != len(relation.Variables) {
+		return relation.Value.Where().Errorf("there are %s for %s\ngive one margin for all, or a list or a column with one for each",
+			table.Count(len(list), "margin"), table.Count(len(relation.Variables), "variable"))
+	}
+	for i, v := range relation.Variables {
+		if isList {
+			given = list[i]
+		}
+		own, err := value.AsMargin(given)
+		if err != nil {
+			return relation.Value.Where().Errorf("this %w", err)
+		}
+		if err := d.Put(v.Name, own); err != nil {
+			return v.Wrap(err)
+		}
+	}
+	return nil
 }
 
 // calledName is the name that an expression consists of or calls, or else "".

@@ -33,6 +33,9 @@ func (r *run) vine(d *syntax.Declaration) copula.Model {
 			}
 		}
 	}
+	if len(variables.names) > syntax.MaxPairwise {
+		value.Fail(d.Name.Span, "the vine has more than %d variables, the limit\na factor model takes more: see help(gaussian)", syntax.MaxPairwise)
+	}
 	m, err := value.Detach(r.ctx, func() (*vine.Model, error) { return vine.New(edges, variables.names...) })
 	at := d.Name.Span
 	var fault *vine.EdgeError

@@ -74,7 +74,7 @@ limit that data do not have, so fit a model first.`,
 // pairFamily gives a bare family that has one value of a measure for all pairs.
 func pairFamily(v value.Value) (family.Family, bool) {
 	f, bare := v.(value.Family)
-	return f.Family, bare && (f.Correlation() == nil || f.Correlation().Values.RawMatrix().Rows == 2)
+	return f.Family, bare && len(f.Variables()) <= 2
 }
 
 func (m association) run(c *value.Call) (value.Value, error) {

@@ -3,6 +3,7 @@ package stdlib
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/lang/value"
@@ -17,9 +18,18 @@ func familiesFunctions() (all []*value.Function) {
 		}
 		warnOfDoubleTurn(f)
 		alsoMargin(info.Name, f)
+		factorsLast(f)
 		all = append(all, f)
 	}
 	return all
+}
+
+// factorsLast keeps the places of the arguments that are older than factor models, which for t include its margin's.
+func factorsLast(f *value.Function) {
+	const arguments = ", loadings =, factor_corr =, factors ="
+	if before, after, found := strings.Cut(f.Signature, arguments); found {
+		f.Signature = before + strings.TrimSuffix(after, ")") + arguments + ")"
+	}
 }
 
 // warnOfDoubleTurn catches clayton(tau = 0.5, rotate = 90). That has the tau asked for, but by turning a copula of

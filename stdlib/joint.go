@@ -14,7 +14,9 @@ var jointFunctions = []*value.Function{{
 	Signature: "with_margins(model, margins =, variables... =)", Topic: topicMargins,
 	Help: `Puts margins on a model, as a joint declaration does. margins is one for all the variables, a list in their
 order, or a record by name. They can also be given as arguments named for their variables, as in
-with_margins(m, peak = gev, volume = gamma). Those take the place of one that margins gives to all.`,
+with_margins(m, peak = gev, volume = gamma). Those take the place of one that margins gives to all.
+
+A margin whose parameter is a column, as in bernoulli(loans.pd), is such a list.`,
 	Example: "copula m = gumbel(tau = 0.5) { x1..x10 }\nwith_margins(m, lognormal(mu = 0, sigma = 1))",
 	Run:     withMargins,
 }}

@@ -65,7 +65,7 @@ func kendallFunction(evaluate func(context.Context, copula.Model, []float64) (co
 
 // readCluster reads the arguments family and dim as a model.
 func readCluster(c *value.Call) (copula.Model, error) {
-	m, dim := c.Model("family").Copula, c.Int("dim", 2, syntax.MaxVariables)
+	m, dim := c.Model("family").Copula, c.Int("dim", 2, syntax.MaxPairwise)
 	if _, hierarchical := m.(*kendall.Model); hierarchical {
 		return nil, c.Errorf("family", "a kendall model has no formula for its cdf, and so none for its Kendall function\n"+
 			"its level sets are those of its nesting copula: give that family, with the number of members as dim")

@@ -41,7 +41,7 @@ Without data it is free, and fit gives it the variable's column.`,
 }
 
 func marginFunction(info margin.Info) *value.Function {
-	help := fmt.Sprintf("The %s margin: %s.\n\nA parameter that is left out stays free, for fit.", info.Name, info.Summary)
+	help := fmt.Sprintf("The %s margin: %s.\n\nA parameter that is left out stays free, for fit. One that is a column gives a list, with a margin for each row.", info.Name, info.Summary)
 	if info.Name == "binomial" || info.Name == "bernoulli" {
 		help += `
 
@@ -62,6 +62,9 @@ dependence, as in gumbel. For the textbook's default at u < prob, turn the copul
 }
 
 func newMargin(c *value.Call, info margin.Info) (value.Value, error) {
+	if first := firstColumn(c, info); first != "" {
+		return marginsByRow(c, info, first)
+	}
 	var arguments []margin.Argument
 	for _, name := range info.Arguments {
 		if c.Has(name) {

@@ -43,7 +43,7 @@ cell by cell, m["a", "b"] and m[1, 2] are a cell, and m[["a", "b"]] is a smaller
 	Help:    "Gives the identity matrix of d rows.",
 	Example: "0.3 + 0.7 * identity(3)",
 	Run: func(c *value.Call) (value.Value, error) {
-		return value.Matrix{Matrix: table.NewMatrix(value.DefaultNames(c.Int("d", 1, syntax.MaxVariables)))}, nil
+		return value.Matrix{Matrix: table.NewMatrix(value.DefaultNames(c.Int("d", 1, syntax.MaxPairwise)))}, nil
 	},
 }, {
 	Signature: "upper(matrix)", Topic: topicMatrices,

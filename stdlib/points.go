@@ -76,7 +76,7 @@ func readPointsIn(c *value.Call, model, argument string) (p points, err error) {
 
 func hasMatrix(v value.Value) bool {
 	f, bare := v.(value.Family)
-	return bare && f.Correlation() != nil
+	return bare && f.Variables() != nil
 }
 
 // columnPoints reads [u.a, u.b] as a column for each variable.

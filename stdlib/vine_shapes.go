@@ -27,17 +27,17 @@ after the number given as trees, are independent.`,
 		Run: func(c *value.Call) (value.Value, error) {
 			variables := value.Convert(c, "variables", func(v value.Value) ([]string, error) {
 				if _, isCount := v.(value.Number); isCount {
-					return value.DefaultNames(c.Int("variables", 2, syntax.MaxVariables)), nil
+					return value.DefaultNames(c.Int("variables", 2, syntax.MaxPairwise)), nil
 				}
 				return value.AsStrings(v)
 			})
 			d := len(variables)
-			if d > syntax.MaxVariables {
-				return nil, c.Errorf("variables", "there are more than %d variables, the limit for a model\nsplit it into independent parts", syntax.MaxVariables)
+			if d > syntax.MaxPairwise {
+				return nil, c.Errorf("variables", "there are more than %d variables, the limit for a vine\nsplit it into independent parts", syntax.MaxPairwise)
 			}
 			trees := value.Convert(c, "families", func(v value.Value) ([][]family.Family, error) { return familiesByTree(v, d) })
 			if c.Has("trees") {
-				trees = trees[:min(len(trees), c.Int("trees", 0, syntax.MaxVariables))]
+				trees = trees[:min(len(trees), c.Int("trees", 0, syntax.MaxPairwise))]
 			}
 			size := 0
 			for k := range trees {

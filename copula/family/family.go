@@ -18,13 +18,14 @@ import (
 // fitted. It never changes. The zero Family is independence.
 type Family catalog.Family
 
-// An Argument is a named value for New and With. Make one with Number, Matrix or Part. The fields are for reading
-// those that Family.Arguments lists: the value is Matrix or Family, whichever is not nil, and otherwise Number.
+// An Argument is a named value for New and With. Make one with Number, Matrix, Loadings or Part. The fields are for reading
+// those that Family.Arguments lists: the value is Matrix, Table or Family, whichever is not nil, and otherwise Number.
 type Argument struct {
 	Name   string
 	Number float64
 	Matrix *table.Matrix
 	Family *Family
+	Table  *table.Table
 }
 
 // Number is a numeric argument: a parameter, "tau", "spearman" or "rotate".
@@ -32,6 +33,10 @@ func Number(name string, value float64) Argument { return Argument{Name: name, N
 
 // Matrix is a matrix argument, such as "corr". If it has names, they are matched to the model's variables.
 func Matrix(name string, m *table.Matrix) Argument { return Argument{Name: name, Matrix: m} }
+
+// Loadings makes gaussian or t a factor model. The table has a row for each variable and a numeric column for each factor.
+// A column of text names the variables, and is matched to the model's. The Matrix "factor_corr" correlates the factors.
+func Loadings(t *table.Table) Argument { return Argument{Name: "loadings", Table: t} }
 
 // Part is an argument that is itself a family, such as the base of an outer power.
 func Part(name string, f Family) Argument { return Argument{Name: name, Family: &f} }
@@ -68,7 +73,7 @@ func Must(f Family, err error) Family {
 func (f Family) With(arguments ...Argument) (Family, error) {
 	converted := make([]catalog.Argument, len(arguments))
 	for i, a := range arguments {
-		converted[i] = catalog.Argument{Name: a.Name, Number: a.Number, Matrix: a.Matrix, Family: (*catalog.Family)(a.Family)}
+		converted[i] = catalog.Argument{Name: a.Name, Number: a.Number, Matrix: a.Matrix, Family: (*catalog.Family)(a.Family), Table: a.Table}
 	}
 	with, err := catalog.Family(f).With(converted...)
 	if blamed, ok := errors.AsType[*catalog.ArgumentError](err); ok {
@@ -77,10 +82,10 @@ func (f Family) With(arguments ...Argument) (Family, error) {
 	return Family(with), err
 }
 
-// Arguments lists what New needs to make f again, bit for bit. A matrix among them is the Correlation.
+// Arguments lists what New needs to make f again, bit for bit.
 func (f Family) Arguments() (all []Argument) {
 	for _, a := range catalog.Family(f).Arguments() {
-		all = append(all, Argument{a.Name, a.Number, a.Matrix, (*Family)(a.Family)})
+		all = append(all, Argument{a.Name, a.Number, a.Matrix, (*Family)(a.Family), a.Table})
 	}
 	return all
 }

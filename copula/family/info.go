@@ -16,7 +16,7 @@ type Info struct {
 // ArgumentInfo describes an argument of a family.
 type ArgumentInfo struct {
 	Name, Help string
-	// Type is "number", "matrix" or "family".
+	// Type is "number", "matrix", "table" or "family".
 	Type string
 }
 
@@ -50,7 +50,7 @@ type Parameter struct {
 }
 
 // Parameters lists the numeric parameters with their ranges in dim dimensions: those of any parts, then the
-// family's own. A family that has corr does not list rho.
+// family's own. A family that has corr or factors does not list rho.
 func (f Family) Parameters(dim int) (all []Parameter) {
 	for _, p := range catalog.Family(f).Parameters(dim) {
 		all = append(all, Parameter{p.Name, p.Value, p.Free, Range(p.Range)})

@@ -1,7 +1,6 @@
 package family
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/sklar-lang/sklar/internal/law/block"
@@ -25,7 +24,7 @@ func (f Family) Over(variables ...string) (*Model, error) {
 	}
 	own, err := catalog.Family(f).Arranged(variables)
 	if err != nil {
-		return nil, fmt.Errorf("corr does not fit the model: %w", err)
+		return nil, err
 	}
 	dim := len(variables)
 	if err := own.Check(dim); err != nil {
@@ -35,7 +34,7 @@ func (f Family) Over(variables ...string) (*Model, error) {
 	return &Model{block.NewSeal(law), Family(own), slices.Clone(variables)}, nil
 }
 
-// Family is the model's family. A labelled correlation matrix is in the order of the variables.
+// Family is the model's family. A labelled correlation matrix, or named loadings, are in the order of the variables.
 func (m *Model) Family() Family { return m.family }
 
 // Variables lists the variables in order.

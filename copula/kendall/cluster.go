@@ -9,6 +9,7 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
 	"github.com/sklar-lang/sklar/internal/law/level"
@@ -151,6 +152,9 @@ func identity(f family.Family) string {
 		}
 		if a.Matrix != nil {
 			text, a.Matrix = text+fmt.Sprint(a.Matrix.Values.RawMatrix().Data), nil
+		}
+		if a.Table != nil {
+			text, a.Table = text+fmt.Sprint(table.Numeric(a.Table)), nil
 		}
 		text += fmt.Sprint(a)
 	}

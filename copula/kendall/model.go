@@ -18,6 +18,7 @@ import (
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/catalog"
 )
 
 // A Member is a single variable or a cluster, and has one of its fields set. A cluster is a flat family.Model,
@@ -110,13 +111,14 @@ func checkMember(member Member, seen map[string]bool) error {
 	return nil
 }
 
-// checkLabels refuses a correlation matrix whose labels contradict the order of the members.
+// checkLabels refuses a correlation matrix or loadings whose labels contradict the order of the members.
 func checkLabels(f family.Family, members []Member) error {
-	if corr := f.Correlation(); corr != nil {
+	if _, labels := catalog.Family(f).Width(); labels != nil {
+		argument := f.Arguments()[0].Name
 		for i, member := range members {
-			if row := slices.Index(corr.Names, member.Variable); member.Model == nil && row >= 0 && row != i {
-				return &MemberError{i, fmt.Errorf("%q is member %d but row %d of corr; list the members in the order of its rows",
-					member.Variable, i+1, row+1)}
+			if row := slices.Index(labels, member.Variable); member.Model == nil && row >= 0 && row != i {
+				return &MemberError{i, fmt.Errorf("%q is member %d but row %d of %s; list the members in the order of its rows",
+					member.Variable, i+1, row+1, argument)}
 			}
 		}
 	}

@@ -17,9 +17,10 @@ import (
 const (
 	MaxSourceBytes = 32 << 20
 	MaxTokens      = 4_000_000
-	MaxDepth       = 2000   // brackets open at once
-	MaxOperators   = 10_000 // along one path through an expression, which bounds the recursion over it
-	MaxVariables   = 10_000 // in one model
+	MaxDepth       = 2000    // brackets open at once
+	MaxOperators   = 10_000  // along one path through an expression, which bounds the recursion over it
+	MaxPairwise    = 10_000  // variables of a vine, a matrix or a Kendall function, whose work grows with their square
+	MaxVariables   = 100_000 // in one model
 )
 
 // Source is the text of a script, as UTF-8 with \n line ends.

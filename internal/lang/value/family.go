@@ -33,6 +33,10 @@ func (f Family) record() Record {
 		var v Value = Number(a.Number)
 		if a.Family != nil {
 			v = Family{*a.Family}
+		} else if a.Table != nil {
+			v = Table{a.Table}
+		} else if a.Name == "factor_corr" && a.Matrix.Names == nil {
+			v = Matrix{&table.Matrix{Names: catalog.Family(f.Family).Loadings().Factors, Values: a.Matrix.Values}}
 		} else if a.Matrix != nil {
 			v = Matrix{Labelled(a.Matrix)}
 		}
@@ -46,6 +50,15 @@ func (f Family) record() Record {
 		r.Names, r.Values = append(r.Names, "rotate"), append(r.Values, Number(0))
 	}
 	return r
+}
+
+// Variables are those that the family's correlation matrix or loadings fix, or nil.
+func (f Family) Variables() []string {
+	dim, names := catalog.Family(f.Family).Width()
+	if dim > 0 && names == nil {
+		return DefaultNames(dim)
+	}
+	return names
 }
 
 // Labelled gives DefaultNames to a matrix of the core that has none.
@@ -83,12 +96,16 @@ func familyFunction(info family.Info, build familyMaker) *Function {
 	var parameters []string
 	help := fmt.Sprintf("The %s family: %s.\n\n    %s\n\nArguments, of which a parameter that is left out stays free:\n\n",
 		info.Name, info.Summary, info.Formula)
+	width := 9
+	for _, a := range info.Arguments {
+		width = max(width, len(a.Name))
+	}
 	for _, a := range info.Arguments {
 		parameters = append(parameters, a.Name+" =")
-		help += fmt.Sprintf("    %-9s %s\n", a.Name, a.Help)
+		help += fmt.Sprintf("    %-*s %s\n", width, a.Name, a.Help)
 	}
 	if takesMatrix(info) {
-		help += "\nEither of tau and spearman may be a matrix, in place of corr.\n"
+		help += "\nEither of tau and spearman may be a matrix, in place of corr.\n" + factorHelp
 	}
 	return &Function{
 		Signature: info.Name + "(" + strings.Join(parameters, ", ") + ")",
@@ -105,6 +122,11 @@ func familyFunction(info family.Info, build familyMaker) *Function {
 	}
 }
 
+const factorHelp = `
+With loadings it is a factor model, for up to 100,000 variables. Each is its loadings times the common factors, plus a
+normal term of its own that brings its variance to 1. The rows are in the variables' order, unless a text column names them.
+`
+
 func takesMatrix(info family.Info) bool {
 	return slices.ContainsFunc(info.Arguments, func(a family.ArgumentInfo) bool { return a.Name == "corr" })
 }
@@ -117,9 +139,11 @@ func familyArguments(c *Call, info family.Info) (arguments []family.Argument) {
 		case v == nil:
 		case a.Type == "family":
 			arguments = append(arguments, family.Part(a.Name, c.Family(a.Name)))
+		case a.Type == "table":
+			arguments = append(arguments, family.Loadings(loadingsOf(c, a.Name)))
 		case a.Type == "matrix", isMeasure(a.Name) && takesMatrix(info) && shape(v) != singleShape:
 			m := *c.Matrix(a.Name)
-			if shape(v) == listShape {
+			if shape(v) == listShape || a.Name == "factor_corr" && Unlabelled(m.Names) && !namesFactors(c, m.Names) {
 				m.Names = nil
 			}
 			arguments = append(arguments, family.Matrix(a.Name, &m))
@@ -130,6 +154,25 @@ func familyArguments(c *Call, info family.Info) (arguments []family.Argument) {
 		}
 	}
 	return arguments
+}
+
+// loadingsOf takes a column or a list of numbers for the loadings on one factor.
+func loadingsOf(c *Call, name string) *table.Table {
+	switch v := c.Value(name); v.(type) {
+	case Number:
+		Raise(c.Errorf(name, "%s is a table with a row for each variable, not one number\n"+
+			"the same loading a for all is rho = a^2, and factors = k leaves the loadings of k factors to fit", name))
+	case Column, List:
+		t, _ := table.New([]string{"factor"}, [][]float64{c.Numbers(name)}) // one column cannot clash with another
+		return t
+	}
+	return c.Table(name)
+}
+
+// namesFactors reports whether the labels are columns of the loadings.
+func namesFactors(c *Call, labels []string) bool {
+	t, ok := c.Value("loadings").(Table)
+	return ok && !slices.ContainsFunc(labels, func(label string) bool { return !slices.Contains(t.Names(), label) })
 }
 
 // buildFamily turns a matrix of rank correlations into corr, pair by pair, where there is one.
@@ -179,8 +222,12 @@ func AsFamily(v Value) (family.Family, error) {
 func (c *Call) Family(name string) family.Family { return Convert(c, name, AsFamily) }
 
 // Matched puts a labelled correlation matrix of f in the order of the members that f joins, where "" is a member
-// that is no variable, and drops the labels.
+// that is no variable, and drops the labels. It orders named loadings too.
 func Matched(f family.Family, members []string) (family.Family, error) {
+	if own := catalog.Family(f); own.Loadings() != nil && !slices.Contains(members, "") {
+		own, err := own.Arranged(members)
+		return family.Family(own), err
+	}
 	corr := f.Correlation()
 	if corr == nil || corr.Names == nil {
 		return f, nil

@@ -101,7 +101,7 @@ func AsModel(v Value, variables ...string) (*Model, error) {
 }
 
 // Model reads a model or a fit, or a bare family, which it puts on the given variables. With none given, the
-// family is as wide as its correlation matrix, or else bivariate.
+// family is as wide as its correlation matrix or loadings, or else bivariate.
 func (c *Call) Model(name string, variables ...string) *Model {
 	f, bare := c.Value(name).(Family)
 	if !bare {
@@ -114,9 +114,10 @@ func (c *Call) Model(name string, variables ...string) *Model {
 
 // Model puts the family on variables as Call.Model does.
 func (f Family) Model(variables ...string) (*Model, error) {
-	if corr := f.Correlation(); variables == nil && corr != nil {
-		variables = Labelled(corr).Names
-	} else if variables == nil {
+	if variables == nil {
+		variables = f.Variables()
+	}
+	if variables == nil {
 		variables = DefaultNames(2)
 	}
 	flat, err := Over(f.Family, variables)

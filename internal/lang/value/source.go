@@ -10,6 +10,7 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/describe"
 	"github.com/sklar-lang/sklar/internal/lang/syntax"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
@@ -147,12 +148,14 @@ func (w *sourceWriter) family(f family.Family, labels bool) string {
 		text := numberSource(a.Number)
 		if a.Family != nil {
 			text = w.family(*a.Family, true)
+		} else if a.Table != nil {
+			text = tableSource(a.Table)
 		} else if a.Matrix != nil {
 			var rows strings.Builder
 			for i := range a.Matrix.Values.RawMatrix().Rows {
 				fmt.Fprintf(&rows, "    [%s],\n", joinAs(a.Matrix.Values.RawRowView(i), numberSource))
 			}
-			if text = "[\n" + rows.String() + "]"; labels && a.Matrix.Names != nil {
+			if text = "[\n" + rows.String() + "]"; (labels || a.Name != "corr") && a.Matrix.Names != nil {
 				text = fmt.Sprintf("matrix(%s, names = [%s])", text, joinAs(a.Matrix.Names, syntax.Quote))
 			}
 		}
@@ -166,6 +169,19 @@ func (w *sourceWriter) family(f family.Family, labels bool) string {
 		return name
 	}
 	return name + "(" + strings.Join(arguments, ", ") + ")"
+}
+
+// tableSource writes a table column by column.
+func tableSource(t *table.Table) string {
+	var b strings.Builder
+	for _, col := range table.Cols(t) {
+		cells := joinAs(col.Numbers, numberSource)
+		if col.IsText() {
+			cells = joinAs(col.Text, syntax.Quote)
+		}
+		fmt.Fprintf(&b, "    %s: [%s],\n", syntax.QuoteName(col.Name), cells)
+	}
+	return "table({\n" + b.String() + "})"
 }
 
 func numberSource(x float64) string {

@@ -91,8 +91,21 @@ type Sampler struct {
 	Approximation string
 	// Draw sets one unit a variable to vec.Block rows.
 	Draw func(s *vec.Stream, out []vec.Unit)
+	// Scores, if set, gives the rows of Draw one variable at a time, so that a wide block need not be held.
+	Scores Scores
 	// Whole returns the columns of n rows, for methods that need the whole sample at once.
 	Whole func(ctx context.Context, seed uint64, n int) ([][]float64, error)
+}
+
+// Scores calls use for each variable in turn, with vec.Block rows on a scale. They last only for the call, and so does
+// whatever use takes from the Space.
+type Scores func(s *vec.Stream, use func(j int, scale vec.Scale, x vec.V))
+
+// ByScores is the Sampler that has these Scores.
+func ByScores(method string, scores Scores) Sampler {
+	return Sampler{Method: method, Scores: scores, Draw: func(s *vec.Stream, out []vec.Unit) {
+		scores(s, func(j int, scale vec.Scale, x vec.V) { out[j].SetScore(scale, x) })
+	}}
 }
 
 // A Density evaluates the log density at points strictly inside the unit cube.

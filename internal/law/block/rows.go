@@ -13,6 +13,9 @@ type Rows struct {
 	Values func(j int, row int64, u vec.Unit) (vec.V, error)
 	// Margins is nil for a copula.
 	Margins []Margin
+	// Defaults is set where every margin is Bernoulli's, and then serves in place of Draw and Values. It sets a mask for each
+	// variable to the lanes, of the block that starts at a row, in which that is 1.
+	Defaults func(space *vec.Space, row int64, out []vec.Mask) error
 }
 
 // A RowsSeal lets this module, and no other, read the Rows of the public sample that embeds it, as a Seal does for a law.

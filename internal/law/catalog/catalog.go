@@ -57,7 +57,7 @@ type kind struct {
 	law func(f Family, dim int) (block.Law, error)
 	// lowest, if set, gives the least value of the dependence parameter in more than two dimensions.
 	lowest func(dim int) float64
-	// correlated families take the matrix corr in place of rho.
+	// correlated families take the matrix corr, or loadings, in place of rho.
 	correlated bool
 	// written is set for a family that Define or ofGenerator has made of a formula.
 	written *writing
@@ -98,7 +98,7 @@ func (f Family) ExtremeValue() bool { return f.kind().pickands != nil }
 // Multivariate families have more than two dimensions.
 func (f Family) Multivariate() bool { return f.Archimedean() || f.kind().law != nil }
 
-// ArgumentInfo describes an argument. Its Type is "number", "matrix" or "family".
+// ArgumentInfo describes an argument. Its Type is "number", "matrix", "table" or "family".
 type ArgumentInfo struct{ Name, Help, Type string }
 
 // Accepts lists all the arguments that With takes, the family's own parameters first.
@@ -123,6 +123,9 @@ func (f Family) Accepts() (all []ArgumentInfo) {
 		add("spearman", "Spearman's rho after any rotation, in place of "+standsFor, "number")
 	}
 	add("rotate", "0, 90, 180 or 270 degrees counter-clockwise; beyond two variables, 0 or 180", "number")
+	if k.correlated {
+		all = append(all, factorArguments...)
+	}
 	return all
 }
 

@@ -21,17 +21,19 @@ type Family struct {
 	values   []float64 // NaN where free
 	parts    []Family
 	corr     *table.Matrix
+	factors  factors
 	rotation int
 	// rotationGiven tells a rotation of 0 from none.
 	rotationGiven bool
 }
 
-// An Argument is a named value for With: Matrix or Family, whichever is not nil, and otherwise Number.
+// An Argument is a named value for With: Matrix, Table or Family, whichever is not nil, and otherwise Number.
 type Argument struct {
 	Name   string
 	Number float64
 	Matrix *table.Matrix
 	Family *Family
+	Table  *table.Table
 }
 
 // Number is a numeric argument: a parameter, "tau", "spearman" or "rotate".
@@ -43,6 +45,8 @@ func (a Argument) valueType() string {
 		return "matrix"
 	case a.Family != nil:
 		return "family"
+	case a.Table != nil:
+		return "table"
 	}
 	return "number"
 }
@@ -94,11 +98,14 @@ func (f Family) RotationGiven() bool { return f.rotationGiven }
 // Correlation is the matrix given as corr, or nil. It is the family's own, and must not be changed.
 func (f Family) Correlation() *table.Matrix { return f.corr }
 
-// Arranged is f with any labelled correlation matrix in the order of the variables.
+// Arranged is f with any labelled correlation matrix, or named loadings, in the order of the variables.
 func (f Family) Arranged(variables []string) (_ Family, err error) {
 	if f.corr != nil && f.corr.Names != nil {
-		f.corr, err = table.Arrange(f.corr, variables)
+		if f.corr, err = table.Arrange(f.corr, variables); err != nil {
+			return f, fmt.Errorf("corr does not fit the model: %w", err)
+		}
 	}
+	err = f.factors.arrange(variables)
 	return f, err
 }
 
@@ -113,7 +120,7 @@ type Parameter struct {
 }
 
 // Parameters lists the numeric parameters with their ranges in dim dimensions: those of any parts, then the
-// family's own. A family that has corr does not list rho.
+// family's own. A family that has corr or factors does not list rho.
 func (f Family) Parameters(dim int) []Parameter {
 	k := f.kind()
 	if !f.Multivariate() {
@@ -127,7 +134,7 @@ func (f Family) Parameters(dim int) []Parameter {
 		}
 	}
 	for i, p := range k.parameters {
-		if i == k.dependence && f.corr != nil {
+		if i == k.dependence && (f.corr != nil || f.factors.given()) {
 			continue
 		}
 		if i == k.dependence && dim > 2 && k.lowest != nil {
@@ -141,7 +148,7 @@ func (f Family) Parameters(dim int) []Parameter {
 	return all
 }
 
-// Arguments lists what New needs to make f again, bit for bit. A matrix among them is the Correlation.
+// Arguments lists what New needs to make f again, bit for bit.
 func (f Family) Arguments() []Argument {
 	var all []Argument
 	for i, part := range f.parts {
@@ -150,6 +157,7 @@ func (f Family) Arguments() []Argument {
 	if f.corr != nil {
 		all = append(all, Argument{Name: "corr", Matrix: f.corr})
 	}
+	all = append(all, f.factors.arguments()...)
 	for i, value := range f.values {
 		if !math.IsNaN(value) {
 			all = append(all, Number(f.of.parameters[i].name, value))
@@ -161,7 +169,7 @@ func (f Family) Arguments() []Argument {
 	return all
 }
 
-// String shows the family as a script would give it, with numbers to six digits and a matrix by its size.
+// String shows the family as a script would give it, with numbers to six digits and a matrix or table by its size.
 func (f Family) String() string {
 	var shown []string
 	if d := f.Definition(); d != nil {
@@ -173,6 +181,8 @@ func (f Family) String() string {
 		switch {
 		case a.Matrix != nil:
 			text = fmt.Sprintf("<%[1]d x %[1]d>", a.Matrix.Values.RawMatrix().Rows)
+		case a.Table != nil:
+			text = fmt.Sprintf("<%d x %d>", a.Table.Rows(), len(f.factors.loadings.Factors))
 		case a.Family != nil:
 			text = a.Family.String()
 		}

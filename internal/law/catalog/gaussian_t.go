@@ -7,6 +7,7 @@ package catalog
 import (
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
+	"github.com/sklar-lang/sklar/internal/law/factor"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
@@ -31,12 +32,18 @@ func correlated(k kind, df func(Family) float64) *kind {
 	k.lowest = func(dim int) float64 { return -1 / float64(dim-1) }
 	k.fromTau = func(tau float64) float64 { return vec.SinPi(tau / 2) }
 	k.pair = func(f Family) block.Pair {
+		if l := f.Loadings(); l != nil {
+			return (&factor.Law{Loadings: l, DF: df(f)}).Margin(0, 1)
+		}
 		if f.corr != nil {
 			return elliptical.NewPair(f.corr.Values.At(0, 1), df(f))
 		}
 		return elliptical.NewPair(f.values[0], df(f))
 	}
 	k.law = func(f Family, dim int) (block.Law, error) {
+		if l := f.Loadings(); l != nil {
+			return &factor.Law{Loadings: l, DF: df(f)}, nil
+		}
 		if f.corr != nil {
 			return elliptical.NewLaw(f.corr.Values, df(f))
 		}

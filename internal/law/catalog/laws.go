@@ -10,6 +10,9 @@ import (
 )
 
 func (f Family) firstFree() string {
+	if f.factors.free > 0 {
+		return "loadings"
+	}
 	for _, p := range f.Parameters(2) {
 		if p.Free {
 			return p.Name
@@ -28,8 +31,8 @@ func (f Family) complete() error {
 // Check reports whether the family, with the parameters that it has, is a copula in dim dimensions.
 func (f Family) Check(dim int) error {
 	k := f.kind()
-	if f.corr != nil && f.corr.Values.RawMatrix().Rows != dim {
-		return fmt.Errorf("%v cannot join %d variables; corr needs one row a variable", f, dim)
+	if err := f.checkWidth(dim); err != nil {
+		return err
 	}
 	switch {
 	case dim <= 2:

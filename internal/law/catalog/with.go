@@ -29,10 +29,15 @@ func (f Family) With(arguments ...Argument) (Family, error) {
 			return Family{}, argumentError(k.parts[i].name, "%s needs the argument %s; give %s", k.name, k.parts[i].name, k.parts[i].sort)
 		}
 	}
-	if measure == nil {
-		return f, nil
+	corr := slices.IndexFunc(arguments, func(a Argument) bool { return a.Name == "factor_corr" })
+	if corr >= 0 && (f.factors.table == nil || measure != nil) {
+		return Family{}, argumentError("factor_corr", "factor_corr correlates the columns of loadings; give loadings too, or leave it out")
 	}
-	f.corr = nil
+	if measure == nil {
+		err := f.factors.settle()
+		return f, err
+	}
+	f.corr, f.factors = nil, factors{}
 	target, err := f.target(measure.Name, arguments)
 	if err != nil {
 		return Family{}, err
@@ -58,7 +63,7 @@ func role(a Argument) string {
 	switch a.Name {
 	case "spearman":
 		return "tau"
-	case "corr":
+	case "corr", "loadings", "factors":
 		return "rho"
 	}
 	return a.Name
@@ -104,7 +109,7 @@ func (f *Family) set(a Argument) error {
 			return argumentError(a.Name, "%s cannot have %s = %v; it needs %s", k.name, a.Name, a.Number, bounds.describe(a.Name))
 		}
 		if f.values[i] = a.Number; i == k.dependence {
-			f.corr = nil
+			f.corr, f.factors = nil, factors{}
 		}
 	case a.Name == "rotate" && valueType == "number":
 		if !slices.Contains([]float64{0, 90, 180, 270}, a.Number) {
@@ -116,7 +121,9 @@ func (f *Family) set(a Argument) error {
 		if err != nil {
 			return &ArgumentError{a.Name, err}
 		}
-		f.corr, f.values[k.dependence] = corr, math.NaN()
+		f.corr, f.factors, f.values[k.dependence] = corr, factors{}, math.NaN()
+	case k.correlated && isFactorArgument(a):
+		return f.setFactors(a)
 	case place >= 0 && nested:
 		a.Name = inner
 		changed, err := f.parts[place].With(a)

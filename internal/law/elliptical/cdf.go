@@ -18,7 +18,7 @@ func (l *Law) CDF(ctx context.Context) (block.CDF, error) {
 
 // Walk implements block.Walker, by the conditional laws of law.go.
 func (l *Law) Walk(ctx context.Context, order []int) (block.Walk, error) {
-	f, err := l.ordered(order)
+	f, err := l.ordered(ctx, order)
 	if err != nil {
 		return block.Walk{}, err
 	}
@@ -29,6 +29,7 @@ func (l *Law) Walk(ctx context.Context, order []int) (block.Walk, error) {
 	if f.rows != nil {
 		cost += l.Dim() * l.Dim() / 50
 	}
+	cost += l.Dim() * len(f.spread) / 16
 	scales, err := l.scales(ctx)
 	return block.Walk{Order: order, Cost: cost, Start: func(space *vec.Space, lanes int) block.Steps {
 		return &steps{l.conditioner(f, space, lanes), scales}

@@ -22,6 +22,9 @@ type factor struct {
 	// constant below the diagonal, so that below is enough and products take linear time.
 	rows  [][]float64
 	below []float64
+	// Nor has a matrix of common factors, for which lowrank.go has the rest.
+	loadings      []Loading
+	gains, spread [][]float64
 }
 
 // exchangeableFactor is L for one correlation ρ in (−1/(dim − 1), 1). With j counted from 0 and
@@ -40,29 +43,45 @@ func exchangeableFactor(dim int, rho float64) factor {
 type sweep struct {
 	factor
 	z       []vec.V
-	running vec.V
+	running []vec.V // the sums that stand for z where there are no rows
 }
 
 func (f factor) sweep(space *vec.Space, lanes int) sweep {
-	return sweep{f, space.List(len(f.diagonal))[:0], space.Const(lanes, 0)}
+	running := space.List(max(1, len(f.spread)))
+	for t := range running {
+		running[t] = space.Const(lanes, 0)
+	}
+	return sweep{f, space.List(len(f.diagonal))[:0], running}
 }
 
 // mean is the next entry of L z, less its own term.
 func (s *sweep) mean() vec.V {
 	i := len(s.z)
-	if i == 0 || s.rows == nil {
-		return s.running
+	if i == 0 || s.below != nil {
+		return s.running[0]
 	}
-	s.running.Space().Poll()
+	if s.running[0].Space().Poll(); s.loadings != nil {
+		return vec.Combine(s.loadings[i].Common, s.running)
+	}
 	return vec.Combine(s.rows[i][:i], s.z)
 }
 
-// push takes the next entry of z, which must outlive the sweep.
-func (s *sweep) push(z vec.V) {
-	if s.rows == nil {
-		s.running.Accumulate(s.below[len(s.z)], z)
+// push takes the next entry of z, and releases all since the mark that the sweep does not need.
+func (s *sweep) push(z vec.V, mark vec.Mark) {
+	i := len(s.z)
+	switch {
+	case s.rows != nil:
+		s.z = append(s.z, z.Keep(mark))
+		return
+	case s.below != nil:
+		s.running[0].Accumulate(s.below[i], z)
+	default:
+		for t, gain := range s.gains[i] {
+			s.running[t].Accumulate(gain, z)
+		}
 	}
-	s.z = append(s.z, z)
+	s.z = append(s.z, vec.V{})
+	z.Space().Release(mark)
 }
 
 // colour is the next entry of x = L z from that of z, and whiten is its inverse.

@@ -7,6 +7,7 @@ package elliptical
 import (
 	"context"
 
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
@@ -15,7 +16,7 @@ import (
 func (l *Law) Conditioning(ctx context.Context) (block.Conditioning, error) {
 	scales, err := l.scales(ctx)
 	return block.Conditioning{Flipped: make([]bool, l.Dim()), Complete: func(order []int, values, _ int) (block.Completion, error) {
-		f, err := l.ordered(order)
+		f, err := l.ordered(ctx, order)
 		return func(u, w []vec.Unit) { l.complete(f, scales, order, values, u, w) }, err
 	}}, err
 }
@@ -24,21 +25,13 @@ func (l *Law) complete(f factor, scales []vec.Scale, order []int, values int, u,
 	space, lanes := u[0].Space(), u[order[0]].Len()
 	defer space.Release(space.Mark())
 	c, shift := l.conditioner(f, space, lanes), space.Const(lanes, 0)
-	if !c.gaussian {
-		for _, j := range order[:values] {
-			shift = shift.Max(u[j].Score(scales[0]).Abs())
-		}
-		c.inflation.Set(shift.Neg().Exp())
-	}
+	c.shiftFor(shift, scales[0], table.Gather(u, order[:values]))
 	for k, j := range order {
 		mark := space.Mark()
 		var z vec.V
-		switch {
-		case k < values && c.gaussian:
-			z = c.whiten(u[j].Score(scales[0]))
-		case k < values:
-			z = c.whiten(scaledSinh(u[j].Score(scales[0]), shift))
-		default:
+		if k < values {
+			z = c.known(u[j].Score(scales[0]), shift)
+		} else {
 			z = c.innovation(w[k-values].Score(scales[k]))
 			x := c.colour(z)
 			if !c.gaussian {
@@ -48,4 +41,25 @@ func (l *Law) complete(f factor, scales []vec.Scale, order []int, values int, u,
 		}
 		c.advance(z, mark)
 	}
+}
+
+// shiftFor raises the shift of a t law to the largest score of the values, and scales the inflation to match.
+func (c *conditioner) shiftFor(shift vec.V, scale vec.Scale, values []vec.Unit) {
+	if c.gaussian {
+		return
+	}
+	for _, u := range values {
+		mark := u.Space().Mark()
+		shift.Set(shift.Max(u.Score(scale).Abs()))
+		u.Space().Release(mark)
+	}
+	c.inflation.Set(shift.Neg().Exp())
+}
+
+// known is the entry of z for a variable with this score.
+func (c *conditioner) known(score, shift vec.V) vec.V {
+	if c.gaussian {
+		return c.whiten(score)
+	}
+	return c.whiten(scaledSinh(score, shift))
 }

@@ -2,10 +2,9 @@ package elliptical
 
 import (
 	"context"
-	"math"
 
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/block"
-	"github.com/sklar-lang/sklar/internal/law/frailty"
 	"github.com/sklar-lang/sklar/internal/law/pair"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 	"gonum.org/v1/gonum/mat"
@@ -48,18 +47,13 @@ func NewExchangeable(dim int, rho, df float64) *Law {
 
 func (l *Law) Dim() int                   { return len(l.factor.diagonal) }
 func (l *Law) Margin(i, j int) block.Pair { return NewPair(l.corr(i, j), l.df) }
-func (l *Law) gaussian() bool             { return l.df >= gaussianDF }
+func (l *Law) gaussian() bool             { return IsGaussian(l.df) }
 
 // Survival is the law of 1 − U, which is that of U.
 func (l *Law) Survival() block.Law { return l }
 
 // scale is that of a variable given so many others.
-func (l *Law) scale(given int) vec.Scale {
-	if l.gaussian() {
-		return vec.Normal
-	}
-	return NewStudent(l.df + float64(given))
-}
+func (l *Law) scale(given int) vec.Scale { return ScaleOf(l.df + float64(given)) }
 
 func (l *Law) Sampler(ctx context.Context, request block.Request) (block.Sampler, error) {
 	method, err := request.Choose("cholesky", "conditional")
@@ -67,32 +61,34 @@ func (l *Law) Sampler(ctx context.Context, request block.Request) (block.Sampler
 		t, err := l.Rosenblatt(ctx, nil)
 		return block.Inversion(t), err
 	}
+	return block.ByScores(method, l.scores(false)), err
+}
+
+// Compared gives the rows of the method "cholesky" sooner, for a reader that only compares their probabilities with thresholds.
+func (l *Law) Compared() block.Scores { return l.scores(true) }
+
+func (l *Law) scores(compared bool) block.Scores {
 	scale := l.scale(0)
-	return block.Sampler{Method: method, Draw: func(s *vec.Stream, out []vec.Unit) {
+	var undone vec.Scale = sinhScale{scale}
+	return func(s *vec.Stream, use func(int, vec.Scale, vec.V)) {
 		space := s.Space()
-		var logMix, mix vec.V // 1/√χ², where χ² is twice a gamma variable of shape ν/2
-		if !l.gaussian() {
-			logMix = frailty.LogGamma(s.Child(0), space.Const(vec.Block, l.df/2)).Affine(-0.5, -math.Ln2/2)
-			if logMix.Below(moderateScore).All() {
-				mix = logMix.Exp()
-			}
-		}
-		rows := l.factor.sweep(space, vec.Block)
-		for _, u := range out {
-			z := s.Normal(vec.Block)
+		shock, rows := NewShock(LogChi(s.Child(0), l.df)), l.factor.sweep(space, vec.Block)
+		for j := range l.Dim() {
 			mark := space.Mark()
-			x := rows.colour(z)
-			switch {
-			case !mix.IsZero():
-				x = x.Mul(mix).Asinh()
-			case !logMix.IsZero():
-				x = scaledAsinh(x, logMix)
+			z := s.Normal(vec.Block)
+			if x := rows.colour(z); compared && !shock.mix.IsZero() {
+				use(j, undone, x.Mul(shock.mix))
+			} else {
+				use(j, scale, shock.Score(x))
 			}
-			u.SetScore(scale, x)
-			space.Release(mark)
-			rows.push(z)
+			rows.push(z, mark)
 		}
-	}}, err
+	}
+}
+
+// Exchangeable gives the one correlation of a law from NewExchangeable, and its degrees of freedom.
+func (l *Law) Exchangeable() (rho, df float64, ok bool) {
+	return l.corr(0, 1), l.df, l.factor.below != nil
 }
 
 // quadraticForm is x′R⁻¹x.
@@ -101,11 +97,9 @@ func (l *Law) quadraticForm(x []vec.V) vec.V {
 	sum, rows := x[0].Const(0), l.factor.sweep(space, x[0].Len())
 	for _, entry := range x {
 		mark := space.Mark()
-		z := rows.whiten(entry).Keep(mark)
-		rows.push(z)
-		mark = space.Mark()
+		z := rows.whiten(entry)
 		sum.Set(z.MulAdd(z, sum))
-		space.Release(mark)
+		rows.push(z, mark)
 	}
 	return sum
 }
@@ -115,10 +109,12 @@ func (l *Law) Density(ctx context.Context) (block.Density, error) {
 		return pair.Law{Pair: l.Margin(0, 1)}.Density(ctx)
 	}
 	scale, constant := l.scale(0), 0.0
+	t, isStudent := scale.(*Student)
+	var given float64 // log κ(ν + k)
 	for k, entry := range l.factor.diagonal {
-		constant -= vec.Log(entry)
-		if t, ok := scale.(*Student); ok {
-			constant += t.logConstantGiven(k) - t.logConstant
+		if constant -= vec.Log(entry); isStudent {
+			given = t.nextLogConstant(k, given)
+			constant += given - t.logConstant
 		}
 	}
 	return block.Density{LogPDF: func(u []vec.Unit) vec.V {
@@ -182,13 +178,16 @@ func (c *conditioner) advance(z vec.V, mark vec.Mark) {
 	if !c.gaussian {
 		c.inflation.Set(z.MulAdd(z, c.inflation.Square()).Sqrt())
 	}
-	c.push(z.Keep(mark))
+	c.push(z, mark)
 }
 
 // ordered is the factor of the listed variables, in that order.
-func (l *Law) ordered(order []int) (factor, error) {
-	if l.factor.rows == nil {
+func (l *Law) ordered(ctx context.Context, order []int) (factor, error) {
+	switch {
+	case l.factor.below != nil:
 		return exchangeableFactor(len(order), l.corr(0, 1)), nil
+	case l.factor.loadings != nil:
+		return lowRankFactor(ctx, table.Gather(l.factor.loadings, order))
 	}
 	return cholesky(len(order), func(i, j int) float64 { return l.corr(order[i], order[j]) })
 }
@@ -209,7 +208,7 @@ func (l *Law) Rosenblatt(ctx context.Context, order []int) (block.Transform, err
 		return pair.Law{Pair: l.Margin(0, 1)}.Rosenblatt(ctx, order)
 	}
 	order = block.NaturalOrder(order, l.Dim())
-	f, err := l.ordered(order)
+	f, err := l.ordered(ctx, order)
 	if err != nil {
 		return block.Transform{}, err
 	}

@@ -166,11 +166,10 @@ func scaledAsinh(x, logFactor vec.V) vec.V {
 	return logSize.Above(moderateScore).Choose(logSize.Shift(math.Ln2), logSize.Exp().Asinh()).TimesSign(x)
 }
 
-// logConstantGiven is logConstant for k more degrees of freedom. It uses κ(ν)·κ(ν + 1) = ν/2π.
-func (t *Student) logConstantGiven(k int) float64 {
-	c := t.logConstant
-	for i := range k {
-		c = vec.Log((t.df+float64(i))/(2*math.Pi)) - c
+// nextLogConstant is logConstant for k more degrees of freedom, from that for k − 1 more. It uses κ(ν)·κ(ν + 1) = ν/2π.
+func (t *Student) nextLogConstant(k int, last float64) float64 {
+	if k == 0 {
+		return t.logConstant
 	}
-	return c
+	return vec.Log((t.df+float64(k-1))/(2*math.Pi)) - last
 }

@@ -32,7 +32,7 @@ func (l survival) Survival() block.Law { return l.Law }
 func (l survival) Sampler(ctx context.Context, request block.Request) (block.Sampler, error) {
 	sampler, err := l.Law.Sampler(ctx, request)
 	draw := sampler.Draw
-	sampler.Draw = func(s *vec.Stream, out []vec.Unit) { draw(s, Flipped(out)) }
+	sampler.Draw, sampler.Scores = func(s *vec.Stream, out []vec.Unit) { draw(s, Flipped(out)) }, nil
 	return sampler, err
 }
 

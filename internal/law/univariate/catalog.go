@@ -122,6 +122,9 @@ var (
 	meanCount   = &domain{high: 1e9, words: "above 0 and at most 1e9 (beyond which a normal margin serves)"}
 	trialCount  = &domain{high: 1e9, whole: true, words: "a whole number from 1 to 1e9"}
 	probability = &domain{high: 1 - 0x1p-53, words: "strictly between 0 and 1"}
+	// anyProbability is for a loan, which may be safe or lost already. A fit stays within probability.
+	anyProbability = &domain{low: -math.SmallestNonzeroFloat64, high: 1, words: "from 0 to 1"}
+
 	successRate = &domain{low: 1e-9, high: 1 - 0x1p-53, words: "strictly between 1e-9 (below which a gamma margin serves) and 1"}
 )
 

@@ -56,6 +56,11 @@ func binomial(p []float64) block.Margin {
 
 // bernoulli is 1 where u is above 1 − p, which a threshold nearly always tells on the sampler's own scale.
 func bernoulli(p []float64) block.Margin {
+	if p[0] == 0 || p[0] == 1 {
+		certain := empirical([]float64{math.Abs(p[0])})
+		certain.Sampled = false
+		return certain
+	}
 	law := binomial([]float64{1, p[0]})
 	quantile := law.Quantile
 	if threshold := vec.NewThreshold(vec.Log1p(-p[0]) - vec.Log(p[0])); threshold != nil {

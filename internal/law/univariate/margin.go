@@ -67,6 +67,9 @@ func New(name string, arguments []Argument) (m Margin, blamed *Argument, err err
 		if slices.Contains(p.inverses, name) {
 			converted = 1 / value
 		}
+		if k.name == "bernoulli" {
+			domain = anyProbability
+		}
 		if !domain.contains(converted) {
 			return Margin{}, &a, fmt.Errorf("%s of %s must be %s, not %v", name, k.name, domain.words, value)
 		}
@@ -77,7 +80,7 @@ func New(name string, arguments []Argument) (m Margin, blamed *Argument, err err
 			values[i] = 0
 		}
 	}
-	if m = k.with(values, nil); !k.valid(values) {
+	if m = k.with(values, nil); k.ordered && !k.valid(values) {
 		return Margin{}, nil, fmt.Errorf("%v is no law; min must be below max, with any mode between them", m)
 	}
 	return m, nil, nil

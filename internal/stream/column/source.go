@@ -46,7 +46,7 @@ func Compile(names []string, nodes []*Node) *Source {
 		src.inputs, src.samples = append(src.inputs, rows), append(src.samples, block.RowsOf(rows))
 	}
 	for _, s := range p.steps {
-		if s.kind == exceeds && src.samples[s.input] != nil {
+		if s.kind == exceeds && src.samples[s.input] != nil && src.samples[s.input].Defaults == nil {
 			src.thresholds[s.index] = src.samples[s.input].Threshold(s.column, math.Float64frombits(s.number))
 		}
 	}
@@ -82,7 +82,9 @@ func (src *Source) fill(ctx context.Context, from int64, dst [][]float64, steps 
 	return block.Run(ctx, func(space *vec.Space) error {
 		for e.row = first; e.row < to; e.row += vec.Block {
 			mark := space.Mark()
-			e.begin(space, int(min(vec.Block, last-e.row)))
+			if err := e.begin(space, int(min(vec.Block, last-e.row))); err != nil {
+				return err
+			}
 			for _, s := range steps {
 				if err := e.run(s); err != nil {
 					return err
@@ -106,6 +108,8 @@ type evaluator struct {
 	lanes int
 	slots []value
 	units [][]vec.Unit
+	// defaults stands for the units of an input that is a book of loans.
+	defaults [][]vec.Mask
 	// columns and picked have the rows from first on, of the inputs that are no samples and of the filter.
 	first   int64
 	columns [][][]float64
@@ -113,10 +117,12 @@ type evaluator struct {
 }
 
 func (e *evaluator) read(ctx context.Context, last int64) (err error) {
-	e.columns = make([][][]float64, len(e.inputs))
+	e.columns, e.defaults = make([][][]float64, len(e.inputs)), make([][]vec.Mask, len(e.inputs))
 	for i, input := range e.inputs {
 		if e.samples[i] == nil && err == nil {
 			e.columns[i], err = table.Read(ctx, input, e.first, last)
+		} else if e.samples[i] != nil && e.samples[i].Defaults != nil {
+			e.defaults[i] = make([]vec.Mask, len(e.samples[i].Margins))
 		}
 	}
 	if e.picks != nil && err == nil {
@@ -125,16 +131,21 @@ func (e *evaluator) read(ctx context.Context, last int64) (err error) {
 	return err
 }
 
-func (e *evaluator) begin(space *vec.Space, lanes int) {
+func (e *evaluator) begin(space *vec.Space, lanes int) error {
 	e.space, e.lanes = space, lanes
 	for i, sample := range e.samples {
-		if sample != nil {
+		if e.defaults[i] != nil {
+			if err := sample.Defaults(space, e.row, e.defaults[i]); err != nil {
+				return err
+			}
+		} else if sample != nil {
 			e.units[i] = sample.Draw(space, e.row)
 		}
 	}
 	for k := range e.slots {
 		e.slots[k].V = space.New(lanes)
 	}
+	return nil
 }
 
 // run puts the block of a step in its slot.
@@ -193,7 +204,13 @@ func (e *evaluator) leaf(s *step) (value, error) {
 	if sample == nil {
 		return e.load(e.columns[s.input][s.column][e.row-e.first:]), nil
 	}
-	x, err := sample.Values(s.column, e.row, e.units[s.input][s.column])
+	var x vec.V
+	var err error
+	if defaults := e.defaults[s.input]; defaults != nil {
+		x = defaults[s.column].Indicator(e.space)
+	} else {
+		x, err = sample.Values(s.column, e.row, e.units[s.input][s.column])
+	}
 	if err == nil && x.Len() != e.lanes {
 		x = e.space.From(x.Slice()[:e.lanes])
 	}

@@ -68,7 +68,7 @@ type Extremes struct{ Upper, Lower Largest }
 func (p *Plan) newExtremes() []Extremes {
 	largest := func(excesses int) Largest { return Largest{Room: excesses + 1, Floor: math.Inf(-1)} }
 	part := Extremes{largest(min(usualExcesses, max(leastExcesses, 1<<19/p.loss()))), largest(1)}
-	return append(slices.Repeat([]Extremes{part}, p.loss()), Extremes{largest(mostExcesses), largest(usualExcesses)})
+	return append(slices.Repeat([]Extremes{part}, p.dense()), Extremes{largest(mostExcesses), largest(usualExcesses)})
 }
 
 // sift sets the values to those of a column that are above the floors.
@@ -102,6 +102,7 @@ type judge struct {
 
 func (p *Plan) judgeOf(whole *Partial) judge {
 	g := judge{Plan: p, all: p.sumsOf(whole.All)}
+	g.upper, g.lower = p.loanExtremes(whole.All)
 	for _, e := range whole.Extremes {
 		g.upper, g.lower = append(g.upper, e.Upper.sorted()), append(g.lower, e.Lower.sorted())
 	}

@@ -60,16 +60,17 @@ type search struct {
 }
 
 type row struct {
-	loss   float64
-	number int64
-	parts  []float64 // centred
+	loss     float64
+	number   int64
+	parts    []float64 // centred
+	defaults []uint64
 }
 
 func (p *Plan) search(w Window, seen *WindowPartial) *search {
 	s := &search{p, w, seen, seen.Losses, make([]row, len(seen.Losses.Kept))}
 	for i, key := range seen.Losses.Kept {
-		kept := seen.Rows[i*(1+p.loss()):][:1+p.loss()]
-		s.rows[i] = row{rank.FromKey(key), int64(kept[0]), kept[1:]}
+		kept := seen.Rows[i*(1+p.dense()):][:1+p.dense()]
+		s.rows[i] = row{rank.FromKey(key), int64(kept[0]), kept[1:], seen.Defaults[i*p.words():][:p.words()]}
 	}
 	slices.SortFunc(s.rows, func(a, b row) int {
 		if a.loss != b.loss {

@@ -16,6 +16,8 @@ type Tally struct {
 	// Counts has an entry for each replicate, Sums one for each column and then replicate, Squares one for each column.
 	Counts        []int64
 	Sums, Squares []Exact
+	// Defaults stands for the parts that are loans, which have no columns. It counts by loan and then by replicate.
+	Defaults []int64
 }
 
 // A WindowPartial is what some rows have in and above a window.
@@ -24,6 +26,8 @@ type WindowPartial struct {
 	Losses        rank.Histogram
 	// Rows has the number and then the centred parts of each row whose loss is kept, in the same order.
 	Rows []float64
+	// Defaults has the bits of the same rows, where the parts are loans.
+	Defaults []uint64
 }
 
 func (t *Tally) count() (n int64) {
@@ -36,12 +40,13 @@ func (t *Tally) count() (n int64) {
 // grow makes a zero Tally ready for so many replicates and columns.
 func (t *Tally) grow(replicates, columns int) {
 	if len(t.Counts) == 0 {
-		*t = Tally{make([]int64, replicates), make([]Exact, replicates*columns), make([]Exact, columns)}
+		*t = Tally{make([]int64, replicates), make([]Exact, replicates*columns), make([]Exact, columns), t.Defaults}
 	}
 }
 
 func (t *Tally) merge(other Tally) {
 	t.grow(len(other.Counts), len(other.Squares))
+	t.addDefaults(other.Defaults)
 	for g, count := range other.Counts {
 		t.Counts[g] += count
 	}
@@ -54,11 +59,11 @@ func (t *Tally) merge(other Tally) {
 }
 
 // keep adds rows that Losses has counted already.
-func (s *WindowPartial) keep(rows []float64) {
+func (s *WindowPartial) keep(rows []float64, defaults []uint64) {
 	if s.Losses.Inside > s.Losses.Room {
-		s.Rows = nil
+		s.Rows, s.Defaults = nil, nil
 	} else {
-		s.Rows = append(s.Rows, rows...)
+		s.Rows, s.Defaults = append(s.Rows, rows...), append(s.Defaults, defaults...)
 	}
 }
 
@@ -79,6 +84,6 @@ func (p *Partial) Merge(other *Partial) {
 		s.Above.merge(theirs.Above)
 		s.Inside.merge(theirs.Inside)
 		s.Losses.Merge(&theirs.Losses)
-		s.keep(theirs.Rows)
+		s.keep(theirs.Rows, theirs.Defaults)
 	}
 }

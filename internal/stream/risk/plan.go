@@ -55,6 +55,8 @@ type Plan struct {
 	Pass        int
 	// Centre is taken off each part and, last, off the loss, so that their squares keep their digits.
 	Centre []float64
+	// Book says that the rows are read as the defaults of loans.
+	Book bool
 	// Room is the most rows that a window keeps.
 	Room    int64
 	Windows []Window
@@ -81,8 +83,9 @@ var defaultBudget = budget{pilot: 1 << 16, kept: 1 << 23}
 const (
 	// mostRows is what an Exact can sum.
 	mostRows = 1e14
-	// mostLevels bounds the memory of the windows.
+	// mostLevels bounds the memory of the windows, and fewLevels that of the windows of a large book.
 	mostLevels = 100
+	fewLevels  = 4
 	// binCount is the number of bins of a window whose rows are too many to keep.
 	binCount = 2048
 	// slopeReach is how many standard deviations of a rank the slope is taken over, to each side.
@@ -98,24 +101,15 @@ func newPlan(ctx context.Context, src table.Source, options Options, b budget) (
 	if err := options.check(src); err != nil {
 		return nil, err
 	}
-	width := int64(options.parts())
-	p := &Plan{Options: options, Total: src.Len(), Rows: src.Len(), Pass: 1, Centre: make([]float64, width+1),
-		Room: max(1, b.kept/(width+2)/int64(len(options.Levels)))}
+	p := &Plan{Options: options, Total: src.Len(), Rows: src.Len(), Pass: 1, Centre: make([]float64, options.parts()+1), Book: isBook(src, options.Weights)}
+	if p.Room = max(1, b.kept/int64(p.dense()+p.words()+2)/int64(len(options.Levels))); p.byLoan() && len(options.Levels) <= fewLevels {
+		p.Room = max(p.Room, b.kept>>10) // a large book may take more memory, but no more passes
+	}
 	// The pilot's rows are made twice, so a short run has a short pilot.
 	rows := min(p.Total, b.pilot, max(1024, min(b.kept/2/int64(len(options.Weights)), p.Total/16)))
-	pilot, err := table.Collect(ctx, table.Range(src, 0, rows))
+	losses, err := p.pilot(ctx, src, rows)
 	if err != nil {
 		return nil, err
-	}
-	names, columns := table.Numeric(pilot)
-	losses := make([]float64, rows)
-	if err := p.weigh(ctx, names, table.Chunk{Columns: columns}, losses); err != nil {
-		return nil, err
-	}
-	for j, column := range append(columns[:width], losses) {
-		few := column[:min(rows, 255)]
-		slices.Sort(few)
-		p.Centre[j] = few[len(few)/2]
 	}
 	slices.Sort(losses)
 	mostInside := 0.0

@@ -44,8 +44,8 @@ type Level struct {
 type sums struct{ counts, sums, squares []float64 }
 
 func (p *Plan) sumsOf(t Tally) sums {
-	t.grow(max(1, p.Replicates), len(p.Centre))
-	var s sums
+	t.grow(max(1, p.Replicates), p.dense()+1)
+	s := p.loanSums(t)
 	for _, count := range t.Counts {
 		s.counts = append(s.counts, float64(count))
 	}
@@ -71,14 +71,15 @@ func (s sums) about(j int, edge float64) (excess, squares float64) {
 func (s sums) addRow(p *Plan, r row) {
 	g := r.number % int64(len(s.counts))
 	s.counts[g]++
-	for j, centre := range p.Centre {
-		y := r.loss - centre
-		if j < p.loss() {
-			y = r.parts[j]
-		}
+	add := func(j int, y float64) {
 		s.column(j)[g] += y
 		s.squares[j] = math.FMA(y, y, s.squares[j])
 	}
+	for j, y := range r.parts {
+		add(j, y)
+	}
+	s.addDefaults(p, g, r.defaults)
+	add(p.loss(), r.loss-p.Centre[p.loss()])
 }
 
 func (s sums) add(weight float64, other sums) {

@@ -18,7 +18,7 @@ const unitRows, lanes = vec.Run, 16
 // largest keeps the squares of a unit finite.
 const largest = 1e150
 
-// Scan does the pass over the units of 4096 rows that start from row from and before row to. So it reads up to 4095
+// Scan does the pass over the runs of 4096 rows that start from row from and before row to. So it reads up to 4095
 // rows beyond to, and ranges that cut 0 to Rows in any way take each row once. It uses all threads.
 func (p *Plan) Scan(ctx context.Context, src table.Source, from, to int64, progress func(pass int, done, total int64)) (*Partial, error) {
 	if src.Len() != p.Total || len(src.Names()) != len(p.Weights) || from < 0 || from > to {
@@ -27,7 +27,7 @@ func (p *Plan) Scan(ctx context.Context, src table.Source, from, to int64, progr
 	edge := func(row int64) int64 { return min(p.Rows, (min(row, p.Rows)+unitRows-1)/unitRows*unitRows) }
 	from, to = edge(from), edge(to)
 	part := &Partial{Windows: make([]WindowPartial, len(p.Windows)), Extremes: p.newExtremes()}
-	replicates, columns := max(1, p.Replicates), len(p.Centre)
+	replicates, columns := max(1, p.Replicates), p.dense()+1
 	part.All.grow(replicates, columns)
 	for k, window := range p.Windows {
 		s := &part.Windows[k]
@@ -35,13 +35,9 @@ func (p *Plan) Scan(ctx context.Context, src table.Source, from, to int64, progr
 		s.Inside.grow(replicates, columns)
 		s.Losses = rank.Histogram{Window: window.Window, Room: p.Room, BinCount: binCount, Linear: true}
 	}
-	names := src.Names()
-	err := table.Walk(ctx, table.Range(src, from, to), func(chunk table.Chunk, w *worker) error {
-		chunk.From += from
-		return w.look(ctx, p, names, chunk)
-	}, func(chunk table.Chunk, w *worker) error {
+	err := p.each(ctx, src, from, to, func(w *worker) error { return w.look(ctx, p) }, func(w *worker) error {
 		if w.report(part); progress != nil {
-			progress(p.Pass, chunk.From+int64(chunk.Rows()), to-from)
+			progress(p.Pass, w.chunk.From-from+int64(len(w.losses)), to-from)
 		}
 		return nil
 	})
@@ -92,6 +88,8 @@ func (p *Plan) weigh(ctx context.Context, names []string, chunk table.Chunk, los
 
 // A worker holds what it has seen of a chunk, until its turn to report.
 type worker struct {
+	chunk           table.Chunk
+	loans           loanCounts
 	losses, centred []float64
 	columns         [][]float64
 	above, inside   []int
@@ -109,13 +107,9 @@ type windowRows struct {
 	rows   []float64
 }
 
-func (w *worker) look(ctx context.Context, p *Plan, names []string, chunk table.Chunk) error {
-	n := chunk.Rows()
-	w.losses, w.centred = slices.Grow(w.losses[:0], n)[:n], slices.Grow(w.centred[:0], n)[:n]
-	if err := p.weigh(ctx, names, chunk, w.losses); err != nil {
-		return err
-	}
-	parts, centre := chunk.Columns[:p.loss()], p.Centre[p.loss()]
+func (w *worker) look(ctx context.Context, p *Plan) error {
+	n, chunk := len(w.losses), w.chunk
+	parts, centre := chunk.Columns[:p.dense()], p.Centre[p.loss()]
 	for i, loss := range w.losses {
 		w.centred[i] = loss - centre
 	}
@@ -130,8 +124,8 @@ func (w *worker) look(ctx context.Context, p *Plan, names []string, chunk table.
 		w.windows[k] = windowRows{0, old.losses[:0], old.rows[:0]}
 	}
 	replicates := max(1, p.Replicates)
-	for from := 0; from < n; from += unitRows {
-		to := min(n, from+unitRows)
+	for from := 0; from < n; from += p.unit() {
+		to := min(n, from+p.unit())
 		w.sumAll(from, to, replicates)
 		for k, window := range p.Windows {
 			w.above, w.inside = w.above[:0], w.inside[:0]
@@ -236,6 +230,7 @@ func (w *worker) report(part *Partial) {
 			sums = part.Windows[k].Inside.take(part.Windows[k].Above.take(sums))
 		}
 	}
+	w.loans.report(part)
 	for j := range w.extremes {
 		mine, all := &w.extremes[j], &part.Extremes[j]
 		all.merge(*mine)
@@ -243,6 +238,6 @@ func (w *worker) report(part *Partial) {
 	}
 	for k, found := range w.windows {
 		part.Windows[k].Losses.Add(int64(found.below), found.losses)
-		part.Windows[k].keep(found.rows)
+		part.Windows[k].keep(found.rows, w.loans.kept(k))
 	}
 }

@@ -45,6 +45,11 @@ func factsOf(f family.Family) facts {
 	if corr := f.Correlation(); corr != nil {
 		parameters = append(parameters, correlationRange(corr.Values.RawMatrix().Rows, corr.Values.At))
 	}
+	if l := catalog.Family(f).Loadings(); l != nil {
+		parameters = append(parameters, plot.Count(len(l.Factors), "factor"))
+	} else if free := catalog.Family(f).FreeFactors(); free > 0 {
+		parameters = append(parameters, plot.Count(free, "free factor"))
+	}
 	for _, p := range f.Parameters(2) {
 		if p.Free {
 			parameters = append(parameters, greek.Replace(p.Name)+" free")

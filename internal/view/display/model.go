@@ -11,6 +11,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/describe"
 	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/catalog"
 	"github.com/sklar-lang/sklar/internal/view/plot"
 )
 
@@ -120,7 +121,7 @@ func (p *page) modelFigure(ctx context.Context, m copula.Model) (*plot.Figure, e
 		switch d := len(m.Variables()); {
 		case d == 2 && complete(m):
 			return sampleAndContours(ctx, m)
-		case d <= MostPlotVariables && flat.Family().Correlation() != nil && complete(m):
+		case d <= MostPlotVariables && differByPair(flat.Family()) && complete(m):
 			tau, err := copula.Tau(ctx, m)
 			if err != nil {
 				return nil, err
@@ -129,4 +130,9 @@ func (p *page) modelFigure(ctx context.Context, m copula.Model) (*plot.Figure, e
 		}
 	}
 	return Structure(ctx, m, "", 0)
+}
+
+func differByPair(f family.Family) bool {
+	dim, _ := catalog.Family(f).Width()
+	return dim > 0
 }
