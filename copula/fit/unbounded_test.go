@@ -153,9 +153,7 @@ func checkSpecialCases(t *testing.T, seeds int) {
 				r := mustFit(t, flat(special, "a", "b"), data, Options{})
 				// The BB families have only the positive half of their limits.
 				outside := r.Parameters[0].Estimate < 0 && strings.HasPrefix(families[0].Name(), "bb")
-				// BB10 nears a strong Clayton only beyond the end of its search, and then warns.
-				beyond := families[0].Name() == "bb10" && valueOf(familyOf(free), "delta") > 1-1e-6 && free.Warnings != nil
-				if !outside && !beyond && free.LogLik < r.LogLik-1e-4 {
+				if !outside && free.LogLik < r.LogLik-1e-4 {
 					t.Errorf("seed %d: %v has %v, but %v has %v", seed, familyOf(free), free.LogLik, familyOf(r), r.LogLik)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/law/archimedean"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/pair"
+	"github.com/sklar-lang/sklar/internal/law/written"
 )
 
 func (f Family) firstFree() string {
@@ -100,8 +101,8 @@ func (f Family) law(dim int) (block.Law, error) {
 	}
 	own := f.formulas()
 	var law block.Law = archimedean.Law{Generator: own.generator, Variables: dim, Pair: own.pair}
-	if k.written != nil {
-		law = k.written.generatorOf(f).Law(dim)
+	if g, ok := own.generator.(*written.Generator); ok {
+		law = g.Law(dim)
 	}
 	if f.rotation%180 != 0 {
 		return quarterTurn{pair.Law{Pair: pair.Rotate(k.pair(f), f.rotation)}, law, f.rotation}, nil
