@@ -171,8 +171,8 @@ func mergedTable(c *value.Call, parts []mergePart, match table.Match) (*table.Ta
 	var numbered []string
 	for k, part := range parts {
 		own := slices.DeleteFunc(table.Cols(part.Table), func(col table.Col) bool { return slices.Contains(namesOf(part.keys), col.Name) })
-		if float64(len(cols)+len(own))*float64(len(match.Rows[k])) > table.MaxCells {
-			return nil, value.ErrTooManyCells
+		if err := value.CheckCells(float64(len(cols)+len(own)) * float64(len(match.Rows[k]))); err != nil {
+			return nil, err
 		}
 		for _, col := range own {
 			if len(own) == 1 || part.name == "" {

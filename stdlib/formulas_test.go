@@ -187,3 +187,18 @@ func TestWarningsAndErrorsOfFormulasKeepTheirPlace(t *testing.T) {
 		t.Errorf("rows that the filter leaves out give %s", warnings)
 	}
 }
+
+func TestACostlyFormulaIsHeldOnceItIsReadAgain(t *testing.T) {
+	session, _, err := runScript(t, t.TempDir(), `u = sample(gumbel(2), 6e5, seed = 1)
+		costly = sin(u.x1); cheap = u.x1 + 1; once = sin(u.x2)
+		shares = [mean(costly + cheap > 1.5) for k in 1..3]
+		assert shares[1] == shares[2] and shares[2] == shares[3] and mean(once) > 0`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, held := range map[string]bool{"costly": true, "cheap": false, "once": false} {
+		if v, _ := session.Get(name); strings.Contains(v.String(), "computed from a sample") == held {
+			t.Errorf("%s is %.40v", name, v)
+		}
+	}
+}

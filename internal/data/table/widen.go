@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/sklar-lang/sklar/internal/base/memory"
 )
 
 // Widen gives a row for each key of the columns by, in their order, and for each of the numeric columns values a column
@@ -22,6 +24,9 @@ func Widen(t *Table, by []string, names string, values []string) (*Table, error)
 	if float64(rows)*float64(len(labels))*float64(len(values)) > MaxCells {
 		return nil, fmt.Errorf("%s with %s each are more than the %d cells that a table holds\ncheck that names is the column of labels",
 			Count(rows, "row"), Count(len(labels)*len(values), "column"), MaxCells)
+	}
+	if err := memory.Check(8 * float64(rows) * float64(len(labels)) * float64(len(values)+1)); err != nil {
+		return nil, err
 	}
 	sources := make([][]int, len(labels))
 	for k := range sources {

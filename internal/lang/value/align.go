@@ -14,6 +14,7 @@ type Aligned struct {
 	// Nodes has the columns of each value. A single number is a constant.
 	Nodes   [][]*column.Node
 	samples []*Sample
+	costly  []*Formula
 }
 
 // AsFormula gives a Formula, or that of all the columns of a sample that is too large to be simply held.
@@ -36,11 +37,7 @@ func Align(values ...Value) (a Aligned, ok bool) {
 		nodes := storedNodes(v)
 		if f, lazy := v.(*Formula); lazy {
 			nodes = f.nodes
-			for _, s := range f.samples {
-				if !slices.Contains(a.samples, s) {
-					a.samples = append(a.samples, s)
-				}
-			}
+			a.samples, a.costly = withNew(a.samples, f.samples), withNew(a.costly, f.costlyParts())
 		}
 		if nodes == nil {
 			return a, false
@@ -55,6 +52,15 @@ func Align(values ...Value) (a Aligned, ok bool) {
 		}
 	}
 	return a, rows != nil
+}
+
+func withNew[T comparable](list, items []T) []T {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
 }
 
 // storedNodes gives nil for a value that is not all numbers in memory.
@@ -84,7 +90,7 @@ func (a Aligned) Lazy() bool { return a.samples != nil }
 
 // Column is the formula of a node that is made of a's.
 func (a Aligned) Column(name string, node *column.Node) *Formula {
-	return &Formula{kind: columnKind, names: []string{name}, nodes: []*column.Node{node}, samples: a.samples}
+	return &Formula{kind: columnKind, names: []string{name}, nodes: []*column.Node{node}, samples: a.samples, costly: a.costly}
 }
 
 // Table is the formula of nodes that are made of a's. The names must differ.
@@ -96,7 +102,7 @@ func (a Aligned) Table(names []string, nodes []*column.Node) *Formula {
 			nodes[j] = n.In(a.Nodes[rows][0].Rows())
 		}
 	}
-	return &Formula{kind: tableKind, names: names, nodes: nodes, samples: a.samples}
+	return &Formula{kind: tableKind, names: names, nodes: nodes, samples: a.samples, costly: a.costly}
 }
 
 // A site is where a script asked for part of a formula. Its warning waits in the scope for the evaluator.

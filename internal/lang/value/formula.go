@@ -19,8 +19,11 @@ type Formula struct {
 	nodes []*column.Node
 	// samples are those that the nodes read.
 	samples []*Sample
-	origin  *Origin
-	held    atomic.Pointer[Value]
+	// costly are the formulas that it is made of and that are worth holding, once their passes have added up.
+	costly []*Formula
+	passes atomic.Int64
+	origin *Origin
+	held   atomic.Pointer[Value]
 }
 
 // LoneName is the name, in a table, of a column that has none of its own.
@@ -74,13 +77,13 @@ func (f *Formula) Field(ctx context.Context, name string) (Value, error) {
 }
 
 func (f *Formula) column(j int) *Formula {
-	return &Formula{kind: columnKind, names: f.names[j : j+1], nodes: f.nodes[j : j+1], samples: f.samples}
+	return &Formula{kind: columnKind, names: f.names[j : j+1], nodes: f.nodes[j : j+1], samples: f.samples, costly: f.costlyParts()}
 }
 
 // settled gives the value that Force has made, if that can take the formula's place. In a run that is split it cannot,
 // as each part must know the formula.
 func (f *Formula) settled() Value {
-	if held := f.held.Load(); held != nil && !slices.ContainsFunc(f.samples, func(s *Sample) bool { return s.Split }) {
+	if held := f.held.Load(); held != nil && !f.isSplit() {
 		return *held
 	}
 	return f
@@ -96,6 +99,9 @@ func (f *Formula) Compile(ctx context.Context) (*column.Source, error) {
 			return nil, err
 		}
 	}
+	for _, part := range f.costlyParts() {
+		part.countPass(ctx)
+	}
 	names := f.names
 	if !f.IsTable() {
 		names = []string{cmp.Or(names[0], LoneName)}
@@ -104,6 +110,27 @@ func (f *Formula) Compile(ctx context.Context) (*column.Source, error) {
 		return column.Compile(names, storedNodes(held)), nil
 	}
 	return f.compile(ctx, names)
+}
+
+// costlyParts has the earliest few, since a loop can make any number.
+func (f *Formula) costlyParts() []*Formula {
+	const most = 16
+	if len(f.costly) >= most || !slices.ContainsFunc(f.nodes, (*column.Node).IsCostly) {
+		return f.costly
+	}
+	return append(slices.Clip(f.costly), f)
+}
+
+// countPass holds the rows when a sample of their size would be held. If that fails, the pass meets the same fault.
+func (f *Formula) countPass(ctx context.Context) {
+	n, known := f.rows().Len()
+	if before := f.passes.Add(1) - 1; known && before*cellsForAPass >= n*int64(len(f.nodes)) && !f.isSplit() {
+		_, _ = f.Force(ctx)
+	}
+}
+
+func (f *Formula) isSplit() bool {
+	return slices.ContainsFunc(f.samples, func(s *Sample) bool { return s.Split })
 }
 
 func (f *Formula) compile(ctx context.Context, names []string) (*column.Source, error) {

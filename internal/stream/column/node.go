@@ -42,11 +42,12 @@ const (
 
 // A Node describes a column, and never changes.
 type Node struct {
-	kind  kind
-	args  []*Node
-	rows  Rows
-	depth int
-	site  Site
+	kind   kind
+	args   []*Node
+	rows   Rows
+	depth  int
+	costly bool
+	site   Site
 
 	number   float64
 	input    Input
@@ -67,6 +68,9 @@ func (n *Node) Rows() Rows { return n.rows }
 
 // Depth counts the operations on the longest way from the node to an input.
 func (n *Node) Depth() int { return n.depth }
+
+// IsCostly reports whether any step of the node is an Evaluation, or goes one number at a time.
+func (n *Node) IsCostly() bool { return n.costly }
 
 // IsTest reports whether the node is sure to be 1 or 0.
 func (n *Node) IsTest() bool {
@@ -117,8 +121,9 @@ func Evaluate(f Evaluation, site Site, columns ...*Node) *Node {
 
 // over gives a node its arguments, of which at least one is no constant.
 func over(n *Node, args ...*Node) *Node {
-	n.args = args
+	n.args, n.costly = args, n.kind == evaluation || n.op != nil && n.op.isScalar(args)
 	for _, arg := range args {
+		n.costly = n.costly || arg.costly
 		if !arg.IsConstant() {
 			n.rows, n.depth = arg.rows, max(n.depth, arg.depth+1)
 		}

@@ -70,6 +70,11 @@ func byName(ops ...*Op) map[string]*Op {
 
 func differ(x, y vec.V) vec.Mask { return x.Less(y).Or(y.Less(x)) }
 
+// isScalar reports whether the operation goes one number at a time on these arguments.
+func (op *Op) isScalar(args []*Node) bool {
+	return op.ComputeBlock == nil && op.TestBlock == nil || op.Name == "^" && (!args[1].IsConstant() || args[1].number != 2)
+}
+
 func power(x, y vec.V) vec.V {
 	if y.Equal(2).All() {
 		return x.Square()
