@@ -134,7 +134,7 @@ func (c Condition) onCopula(g *condition.Given) error {
 
 func (c Condition) onMargin(space *vec.Space, law block.Margin, g *condition.Given) error {
 	low := c.Min
-	if law.Discrete {
+	if law.Discrete || law.IsAtom(low) {
 		low = math.Nextafter(low, math.Inf(-1))
 	}
 	u := space.Unit()

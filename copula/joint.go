@@ -100,8 +100,10 @@ func (j *Joint) Probabilities(ctx context.Context, points *Table) (*Table, error
 	err = in.each(ctx, func(from int, u []vec.Unit, x []vec.V) error {
 		for i, law := range in.margins {
 			p := u[i].P()
-			if law.Discrete {
-				p = p.AddScaled(-0.5, law.LogPDF(x[i]).Exp())
+			if law.HasAtoms() {
+				below := p.Space().Unit()
+				law.Below(below, x[i])
+				p = p.Add(below.P()).Scale(0.5)
 			}
 			copy(result[i][from:], p.Slice())
 		}
@@ -116,7 +118,7 @@ func (j *Joint) Probabilities(ctx context.Context, points *Table) (*Table, error
 // needContinuous refuses what a discrete margin does not allow.
 func needContinuous(m Model, what string) error {
 	margins, err := marginsOf(m)
-	if i := slices.IndexFunc(margins, func(law block.Margin) bool { return law.Discrete }); i >= 0 {
+	if i := slices.IndexFunc(margins, func(law block.Margin) bool { return law.HasAtoms() }); i >= 0 {
 		return fmt.Errorf("the margin of %s is discrete, so the model has no %s; sample, cdf and risk work with discrete margins, "+
 			"and the model's copula has a %[2]s of its own", m.Variables()[i], what)
 	}

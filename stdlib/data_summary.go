@@ -20,9 +20,9 @@ error.
 
 var dataSummaryFunctions = []*value.Function{
 	statistic{"mean", 1, summary.Moments.Mean}.function("x",
-		"Gives the mean of a column, a list or a matrix; of a comparison, the share that is true.", "mean([1, 2, 6])\nmean(table(year = [1, 2, 1], loss = [1, 2, 6]), by = \"year\")"),
+		"Gives the mean of a column, a list or a matrix; of a comparison, the share that is true. Of a margin it gives\nthe mean of its law, which may be infinite.", "mean([1, 2, 6])\nmean(table(year = [1, 2, 1], loss = [1, 2, 6]), by = \"year\")"),
 	statistic{"sd", 2, summary.Moments.SD}.function("x",
-		"Gives the standard deviation of a column, a list or a matrix, with divisor n - 1.", "sd([1, 2, 6])"),
+		"Gives the standard deviation of a column, a list or a matrix, with divisor n - 1. Of a margin it gives that of\nits law, which may be infinite.", "sd([1, 2, 6])"),
 	statistic{"sum", 0, func(m summary.Moments) float64 { return m.Sum.Value() }}.function("x",
 		"Adds up a column, a list or a matrix; of a comparison, it counts what is true.", "sum([1, 2, 6] > 1)\nsum([1, 2, 6], by = [\"bank\", \"car\", \"bank\"])"),
 	statistic{"min", 1, func(m summary.Moments) float64 { return m.Min }}.function("x, more...",
@@ -66,6 +66,9 @@ func (s statistic) function(parameters, help, example string) *value.Function {
 	return &value.Function{
 		Signature: fmt.Sprintf("%s(%s, by =)", s.name, parameters), Topic: "data", Help: help + byColumn, Example: example,
 		Run: func(c *value.Call) (value.Value, error) {
+			if (s.name == "mean" || s.name == "sd") && isMargin(c.Unforced("x"), true) && !c.Has("by") {
+				return marginMoment(c, s.name)
+			}
 			return perColumn(c, s.least, nil, func(column summary.Column) float64 { return s.of(column.Moments) })
 		},
 	}

@@ -27,8 +27,9 @@ func marginsFunctions() (all []*value.Function) {
 		case "t": // see alsoMargin
 		case "empirical":
 			all = append(all, &value.Function{
-				Signature: "empirical(data =)", Topic: topicMargins, Bare: true,
+				Signature: "empirical(data =, weights =)", Topic: topicMargins, Bare: true,
 				Help: `The empirical margin: ` + info.Summary + `. It is discrete, and never goes beyond the values that it has.
+With weights, a table of scenarios is a margin: empirical(events.loss, weights = events.probability). They are scaled to add up to 1.
 Without data it is free, and fit gives it the variable's column.`,
 				Example: "quantile(empirical([3, 1, 4, 1, 5]), 0.5)",
 				Run:     empiricalMargin,
@@ -36,6 +37,9 @@ Without data it is free, and fit gives it the variable's column.`,
 		default:
 			all = append(all, marginFunction(info))
 		}
+	}
+	for _, info := range univariate.Wrappers() {
+		all = append(all, wrapperFunction(margin.Info(info)))
 	}
 	return all
 }
@@ -48,7 +52,7 @@ func marginFunction(info margin.Info) *value.Function {
 In a joint model a 1, such as a default, comes with a HIGH u of the copula. So defaults cluster under upper tail
 dependence, as in gumbel. For the textbook's default at u < prob, turn the copula by rotate = 180.`
 	}
-	numbers := map[string]string{"prob": "0.25", "min": "1", "max": "4", "df": "5"}
+	numbers := map[string]string{"prob": "0.25", "min": "1", "max": "4", "df": "5", "skew": "0.5"}
 	var example []string
 	for _, name := range info.Parameters {
 		example = append(example, name+" = "+cmp.Or(numbers[name], "2"))
@@ -65,26 +69,42 @@ func newMargin(c *value.Call, info margin.Info) (value.Value, error) {
 	if first := firstColumn(c, info); first != "" {
 		return marginsByRow(c, info, first)
 	}
-	var arguments []margin.Argument
+	m, err := margin.New(info.Name, marginArguments(c, info)...)
+	return value.Margin{Margin: m}, atItsArgument(c, err)
+}
+
+func marginArguments(c *value.Call, info margin.Info) (arguments []margin.Argument) {
 	for _, name := range info.Arguments {
 		if c.Has(name) {
 			arguments = append(arguments, margin.Number(name, c.Number(name)))
 		}
 	}
-	m, err := margin.New(info.Name, arguments...)
-	var blamed *margin.ArgumentError
-	if errors.As(err, &blamed) {
-		err = c.Wrap(blamed.Argument, err)
+	return arguments
+}
+
+func atItsArgument(c *value.Call, err error) error {
+	if blamed, ok := errors.AsType[*margin.ArgumentError](err); ok {
+		return c.Wrap(blamed.Argument, err)
 	}
-	return value.Margin{Margin: m}, err
+	return err
 }
 
 func empiricalMargin(c *value.Call) (value.Value, error) {
-	m, err := margin.New("empirical")
-	if c.Has("data") {
-		m, err = margin.Empirical(c.Numbers("data"))
+	if !c.Has("data") && !c.Has("weights") {
+		m, err := margin.New("empirical")
+		return value.Margin{Margin: m}, err
 	}
-	return value.Margin{Margin: m}, c.Wrap("data", err)
+	m, err := univariate.Weighted(weightedValues(c))
+	return value.Margin{Margin: margin.Margin(m)}, c.Wrap("data", err)
+}
+
+// weightedValues reads the arguments data and weights, which is nil if it is left out.
+func weightedValues(c *value.Call) (values, weights []float64) {
+	if values = c.Numbers("data"); c.Has("weights") {
+		weights = append([]float64{}, c.Numbers("weights")...)
+		value.Raise(c.Wrap("weights", univariate.CheckWeights(weights, len(values))))
+	}
+	return values, weights
 }
 
 // alsoMargin lets the function of a family make the margin of the same name, if there is one, when it is given an
@@ -191,7 +211,7 @@ func isMargin(v value.Value, oneVariable bool) bool {
 
 func isDiscrete(m margin.Margin) bool {
 	law, _ := univariate.Margin(m).Law()
-	return law.Discrete
+	return law.HasAtoms()
 }
 
 func sampleMargin(c *value.Call) (value.Value, error) {

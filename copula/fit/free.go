@@ -69,15 +69,5 @@ func (f *freeing) family(given family.Family) family.Family {
 }
 
 func (f *freeing) margin(given margin.Margin) margin.Margin {
-	if univariate.Margin(given).Program() != "" || isEmpirical(given) && f.keeps("data") {
-		return given
-	}
-	var kept []margin.Argument
-	for _, p := range given.Parameters() {
-		neverEstimated := given.Name() == "binomial" && p.Name == "size" || given.Name() == "gpd" && p.Name == "location"
-		if !p.Free && (f.keeps(p.Name) || neverEstimated) {
-			kept = append(kept, margin.Number(p.Name, p.Value))
-		}
-	}
-	return must(margin.New(given.Name(), kept...))
+	return margin.Margin(univariate.Margin(given).Freed(f.keeps))
 }

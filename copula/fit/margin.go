@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/sklar-lang/sklar/copula/margin"
-	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/univariate"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
@@ -49,7 +48,7 @@ func fitMargin(ctx context.Context, m margin.Margin, values []float64) (*Result,
 	return r, nil
 }
 
-func isEmpirical(m margin.Margin) bool { return m.Name() == "empirical" }
+func isEmpirical(m margin.Margin) bool { return univariate.Margin(m).Nonparametric() }
 
 // marginKind says what a margin's likelihood is made of. Those of different kinds are not on one scale.
 func marginKind(m margin.Margin) string {
@@ -58,6 +57,8 @@ func marginKind(m margin.Margin) string {
 		return "empirical"
 	case must(univariate.Margin(m).Law()).Discrete:
 		return "discrete"
+	case must(univariate.Margin(m).Law()).HasAtoms():
+		return "partly discrete"
 	}
 	return "continuous"
 }
@@ -72,12 +73,12 @@ func andersonDarling(ctx context.Context, m margin.Margin, values []float64) flo
 	law, sorted := must(univariate.Margin(m).Law()), slices.Sorted(slices.Values(values))
 	if !law.Discrete {
 		ends := must(m.Quantile(ctx, []float64{0, 1}))
-		sorted = slices.DeleteFunc(sorted, func(x float64) bool { return x <= ends[0] || x >= ends[1] })
+		sorted = slices.DeleteFunc(sorted, func(x float64) bool { return (x <= ends[0] || x >= ends[1]) && !law.IsAtom(x) })
 	}
-	tops := tailsAt(law, sorted, 0)
+	tops := tailsAt(law.CDF, sorted)
 	bottoms := tops
-	if law.Discrete {
-		bottoms = tailsAt(law, sorted, -1)
+	if law.HasAtoms() {
+		bottoms = tailsAt(law.Below, sorted)
 	}
 	n, sum := float64(len(sorted)), 0.0
 	previous := tails{logP: leastLog}
@@ -90,7 +91,7 @@ func andersonDarling(ctx context.Context, m margin.Margin, values []float64) flo
 		}
 		bottom, top := bottoms[first], tops[first]
 		sum += level(float64(first)/n, previous, bottom)
-		if previous = top; law.Discrete {
+		if previous = top; law.HasAtoms() {
 			gap := (float64(first+next)/n - bottom.p() - top.p()) / 2
 			// dF/(F (1 − F)) is dF/F + dF/(1 − F), here in a form that keeps its digits in both tails.
 			sum += gap * gap * 2 * (math.Tanh((top.logP-bottom.logP)/2) + math.Tanh((bottom.logQ-top.logQ)/2))
@@ -107,14 +108,14 @@ const leastLog = -1e4
 
 func (t tails) p() float64 { return math.Exp(t.logP) }
 
-func tailsAt(law block.Margin, values []float64, shift float64) []tails {
+func tailsAt(cdf func(vec.Unit, vec.V), values []float64) []tails {
 	space := vec.Take()
 	defer space.Return()
 	all := make([]tails, 0, len(values))
 	for part := range slices.Chunk(values, vec.Block) {
 		mark := space.Mark()
 		u := space.Unit()
-		law.CDF(u, space.From(part).Shift(shift))
+		cdf(u, space.From(part))
 		logQ := u.LogQ().Slice()
 		for i, logP := range u.LogP().Slice() {
 			all = append(all, tails{max(logP, leastLog), max(logQ[i], leastLog)})

@@ -62,11 +62,24 @@ func Catalog() (infos []Info) {
 
 // New makes a margin of the Catalog. Parameters left out are free.
 func New(name string, arguments ...Argument) (Margin, error) {
-	numbers := make([]univariate.Argument, len(arguments))
+	return made(univariate.New(name, numbers(arguments)))
+}
+
+// Wrap makes a margin of another, whose free parameters stay free. The names, with their arguments, are "zero_inflated"
+// (prob), "shifted" (shift), "truncated" (min, max), "layer" and "retained" (attachment, limit).
+func Wrap(name string, inner Margin, arguments ...Argument) (Margin, error) {
+	return made(univariate.Wrap(name, univariate.Margin(inner), numbers(arguments)))
+}
+
+func numbers(arguments []Argument) []univariate.Argument {
+	all := make([]univariate.Argument, len(arguments))
 	for i, a := range arguments {
-		numbers[i] = a.number
+		all[i] = a.number
 	}
-	m, blamed, err := univariate.New(name, numbers)
+	return all
+}
+
+func made(m univariate.Margin, blamed *univariate.Argument, err error) (Margin, error) {
 	if blamed != nil {
 		err = &ArgumentError{blamed.Name, err}
 	}
@@ -79,10 +92,10 @@ func Empirical(values []float64) (Margin, error) {
 	return Margin(m), err
 }
 
-// Name is the margin's name in the Catalog.
+// Name is the margin's name in the Catalog, or that given to Wrap.
 func (m Margin) Name() string { return univariate.Margin(m).Name() }
 
-// Parameters lists the parameters in order.
+// Parameters lists the parameters in order, first those of any inner margin.
 func (m Margin) Parameters() (parameters []Parameter) {
 	for _, p := range univariate.Margin(m).Parameters() {
 		parameters = append(parameters, Parameter(p))
@@ -118,7 +131,7 @@ func (m Margin) CDF(ctx context.Context, x []float64) ([]float64, error) {
 	})
 }
 
-// LogPDF gives the logarithm of the density at each x or, for a discrete margin, that of P(X = x).
+// LogPDF gives the logarithm of the density at each x or, where x has a probability of its own, that of P(X = x).
 func (m Margin) LogPDF(ctx context.Context, x []float64) ([]float64, error) {
 	return univariate.Margin(m).LogPDF(ctx, x)
 }

@@ -15,8 +15,18 @@ import (
 	"github.com/sklar-lang/sklar/internal/testkit/lawtest"
 )
 
-// build takes the parameters in order. Those left out, or NaN, are free.
+// build takes the parameters in order. Those left out, or NaN, are free. A name such as "truncated normal" is a wrapper and
+// its inner margin, whose parameters come first.
 func build(t testing.TB, name string, values ...float64) margin.Margin {
+	if outer, rest, wrapped := strings.Cut(name, " "); wrapped {
+		n := min(len(values), len(build(t, rest).Parameters()))
+		own := univariate.Wrappers()[slices.IndexFunc(univariate.Wrappers(), func(w univariate.Info) bool { return w.Name == outer })].Parameters
+		var arguments []margin.Argument
+		for i, x := range values[n:] {
+			arguments = append(arguments, margin.Number(own[i], x))
+		}
+		return lawtest.Must(margin.Wrap(outer, build(t, rest, values[:n]...), arguments...))(t)
+	}
 	var arguments []margin.Argument
 	for i, p := range lawtest.Must(margin.New(name))(t).Parameters()[:len(values)] {
 		if !math.IsNaN(values[i]) {
@@ -78,6 +88,15 @@ var examples = []struct {
 	{"gev", []float64{1, 2, 0.25}, -7, inf}, {"gev", []float64{1, 2, -0.25}, -inf, 9}, {"poisson", []float64{3.5}, 0, inf},
 	{"negative_binomial", []float64{2.5, 0.1}, 0, inf}, {"binomial", []float64{20, 0.3}, 0, 20},
 	{"bernoulli", []float64{0.3}, 0, 1}, {"skewed_t", []float64{5, 0.8, 1, 2}, -inf, inf},
+	{"pearson3", []float64{10, 2, 0.5}, 2, inf}, {"pearson3", []float64{10, 2, -1}, -inf, 14}, {"pearson3", []float64{10, 2, 0}, -inf, inf},
+	{"log_pearson3", []float64{-1, 0.25, -0.5}, 0, 1},
+	{"zero_inflated gamma", []float64{0.8, 6, 0.7}, 0, inf}, {"zero_inflated normal", []float64{1, 2, 0.2}, -inf, inf},
+	{"zero_inflated negative_binomial", []float64{3, 0.4, 0.3}, 0, inf}, {"shifted lognormal", []float64{0, 0.7, 10}, 10, inf},
+	{"shifted gamma", []float64{4, 2, -4}, -4, inf}, {"shifted poisson", []float64{2, 0.1}, 0.1, inf},
+	{"truncated normal", []float64{1, 1, 0, inf}, 0, inf}, {"truncated lognormal", []float64{8, 1.5, 1000, 1e6}, 1000, 1e6},
+	{"truncated poisson", []float64{2, 0.5, 6.5}, 1, 6}, {"layer lognormal", []float64{0, 1, 0.7, 3}, 0, 3},
+	{"layer poisson", []float64{4, 2.3, 3}, 0, 3}, {"retained gamma", []float64{2, 1, 1, 2}, 0, inf},
+	{"layer zero_inflated weibull", []float64{1.5, 3, 0.4, 0, 5}, 0, 5},
 }
 
 var inf = math.Inf(1)
@@ -85,7 +104,7 @@ var inf = math.Inf(1)
 func TestEndsOfTheRange(t *testing.T) {
 	for _, e := range examples {
 		m := build(t, e.name, e.values...)
-		if got := lawtest.Must(m.Quantile(t.Context(), []float64{0, 1}))(t); got[0] != e.low || got[1] != e.high {
+		if got := lawtest.Must(m.Quantile(t.Context(), []float64{0, 1}))(t); got[0] != e.low || got[1] != e.high && !(e.name == "log_pearson3" && lawtest.Relative(got[1], e.high, 1e-14)) {
 			t.Errorf("%v runs over %v", m, got)
 		}
 		beyond := []float64{-inf, e.low - 1, e.high + 1, inf}
@@ -102,7 +121,8 @@ func TestEndsOfTheRange(t *testing.T) {
 func TestQuantileInvertsCDF(t *testing.T) {
 	levels := slices.Concat(new(vec.Space).Stream(1, 0).Uniform(200).Slice(), []float64{1e-9, 1 - 1e-9})
 	margins := []margin.Margin{lawtest.Must(margin.Empirical([]float64{5, 1, 2, 2, 9, 7, 3}))(t), build(t, "poisson", 1e6),
-		build(t, "gamma", 1e7, 1), build(t, "beta", 0.05, 3000), build(t, "negative_binomial", 0.05, 1e-3), build(t, "binomial", 1, 0.5)}
+		build(t, "gamma", 1e7, 1), build(t, "beta", 0.05, 3000), build(t, "negative_binomial", 0.05, 1e-3), build(t, "binomial", 1, 0.5),
+		margin.Margin(lawtest.Must(univariate.Weighted([]float64{5, 1, 2, 2, 9}, []float64{1e-9, 3, 0.5, 0.25, 0}))(t))}
 	for _, e := range examples {
 		margins = append(margins, build(t, e.name, e.values...))
 	}
@@ -112,8 +132,12 @@ func TestQuantileInvertsCDF(t *testing.T) {
 		again, mass := lawtest.Must(m.Quantile(t.Context(), p))(t), lawtest.Must(m.LogPDF(t.Context(), x))(t)
 		for i, level := range levels {
 			ok := math.Abs(p[i]-level) < 1e-10
-			if lawtest.Must(univariate.Margin(m).Law())(t).Discrete {
-				ok = p[i] >= level && p[i]-math.Exp(mass[i]) < level && again[i] == x[i]
+			if law := lawtest.Must(univariate.Margin(m).Law())(t); law.IsAtom(x[i]) {
+				space := new(vec.Space)
+				below := space.Unit()
+				law.Below(below, space.Const(1, x[i]))
+				ok = p[i] >= level && p[i]-math.Exp(mass[i]) < level && math.Abs(again[i]-x[i]) <= 1e-14*math.Abs(x[i]) &&
+					math.Abs(p[i]-math.Exp(mass[i])-below.P().Slice()[0]) < 1e-11
 			}
 			if !ok {
 				t.Errorf("%v: the quantile of %v is %v, with cdf %v and then quantile %v", m, level, x[i], p[i], again[i])
@@ -125,21 +149,20 @@ func TestQuantileInvertsCDF(t *testing.T) {
 
 func TestFitRecoversParameters(t *testing.T) {
 	for _, e := range examples {
-		truth, template := build(t, e.name, e.values...), build(t, e.name)
-		if e.name == "binomial" {
-			template = build(t, e.name, e.values[0])
-		}
+		truth := build(t, e.name, e.values...)
+		template := margin.Margin(univariate.Margin(truth).Freed(func(string) bool { return false }))
 		data := draw(t, truth, 2000, 3)
 		f := lawtest.Must(univariate.Margin(template).Fit(t.Context(), data))(t)
 		if at := lawtest.Must(univariate.Margin(truth).Fit(t.Context(), data))(t); f.LogLik < at.LogLik || f.LogLik > at.LogLik+8 || f.Warnings != nil {
 			t.Errorf("%v: log-likelihood %v, but %v at the truth; %v", f.Margin, f.LogLik, at.LogLik, f.Warnings)
 		}
-		for i, got := range f.Estimates {
+		for _, got := range f.Estimates {
 			allowed := 3.5 * got.StandardError
 			if e.name == "uniform" || e.name == "triangular" || e.name == "pareto" && got.Name == "scale" {
 				allowed = 0.1
 			}
-			if !(math.Abs(got.Value-e.values[i+len(e.values)-len(f.Estimates)]) < allowed) {
+			i := slices.IndexFunc(truth.Parameters(), func(p margin.Parameter) bool { return p.Name == got.Name })
+			if !(math.Abs(got.Value-e.values[i]) < allowed) {
 				t.Errorf("%v: %+v", truth, got)
 			}
 		}

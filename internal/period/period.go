@@ -60,7 +60,7 @@ func Chances(ctx context.Context, m copula.Model, events *copula.Table, kind Kin
 	higher.Approximation, higher.Warning = also(higher.Approximation, "the event's cdf is ", either.Approximation), also(higher.Warning, "", either.Warning)
 	margins, err := marginsOf(m)
 	for j, law := range margins {
-		if law.Discrete && !law.Sampled {
+		if law.HasAtoms() && !law.Sampled {
 			higher.Warning = also(higher.Warning, "", "the margin of "+m.Variables()[j]+" is discrete, and the Kendall function is that of continuous variables")
 			break
 		}

@@ -57,7 +57,7 @@ func newDesign(ctx context.Context, m copula.Model, chances []float64, kind Kind
 		return nil, err
 	}
 	d.density, d.noDensity = law.Density(ctx)
-	if j := slices.IndexFunc(d.margins, func(law block.Margin) bool { return law.Discrete || law.LogPDF == nil }); j >= 0 {
+	if j := slices.IndexFunc(d.margins, func(law block.Margin) bool { return law.HasAtoms() || law.LogPDF == nil }); j >= 0 {
 		d.noDensity = fmt.Errorf("the margin of %s has no density, so no event is the most likely\n"+
 			"give it a continuous margin, or draw events with level_set", m.Variables()[j])
 	}

@@ -28,7 +28,7 @@ func (m Margin) AsMargin() Margin { return m }
 // Kind implements Value.
 func (Margin) Kind() string { return "margin" }
 
-// Fields lists name and the parameters that are not free.
+// Fields lists name, the arguments that it has been given, and what it has worked out from them.
 func (m Margin) Fields() []string { return m.record().Names }
 
 // Field implements Fielder.
@@ -41,31 +41,35 @@ func (m Margin) Plain(context.Context) (Value, error) { return m.record(), nil }
 
 func (m Margin) record() Record {
 	r := Record{[]string{"name"}, []Value{String(m.Name())}}
-	for _, p := range m.Parameters() {
-		if !p.Free {
-			r.Names, r.Values = append(r.Names, p.Name), append(r.Values, Number(p.Value))
+	own := univariate.Margin(m.Margin)
+	for _, t := range slices.Concat(own.Terms(), own.Derived()) {
+		var v Value = Number(t.Number)
+		if t.Margin != nil {
+			v = Margin{margin.Margin(*t.Margin)}
+		} else if t.Column != nil {
+			v = Column{Values: t.Column}
 		}
-	}
-	if data := m.Data(); data != nil {
-		r.Names, r.Values = append(r.Names, "data"), append(r.Values, Column{Values: data})
+		r.Names, r.Values = append(r.Names, t.Name), append(r.Values, v)
 	}
 	return r
 }
 
 // Source is an expression that makes the margin again, bit for bit.
 func (m Margin) Source() string {
-	data := m.Data()
 	if univariate.Margin(m.Margin).Program() != "" {
 		return m.Assignment("model")
 	}
-	if data == nil {
-		return m.String()
-	}
-	var b strings.Builder
-	for line := range slices.Chunk(data, 10) {
-		fmt.Fprintf(&b, "    %s,\n", joinAs(line, numberSource))
-	}
-	return m.Name() + "([\n" + b.String() + "])"
+	return m.expression()
+}
+
+func (m Margin) expression() string {
+	return univariate.Margin(m.Margin).Call(func(column []float64) string {
+		var b strings.Builder
+		for line := range slices.Chunk(column, 10) {
+			fmt.Fprintf(&b, "    %s,\n", joinAs(line, numberSource))
+		}
+		return "[\n" + b.String() + "]"
+	})
 }
 
 // AsMargin gives a margin or that of its fit. The family t is also a margin, if it has nothing but df.

@@ -77,7 +77,7 @@ func (m Margin) Assignment(name string) string {
 	if univariate.Margin(m.Margin).Program() == "" {
 		return name + " = " + m.Source()
 	}
-	return PythonBlock(univariate.Margin(m.Margin).Program()) + "\n" + name + " = " + m.String()
+	return PythonBlock(univariate.Margin(m.Margin).Program()) + "\n" + name + " = " + m.expression()
 }
 
 // margin writes a margin by text, unless it takes Python.

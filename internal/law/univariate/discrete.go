@@ -5,11 +5,12 @@
 //	binomial            n!/(k! (n − k)!) pᵏ(1 − p)ⁿ⁻ᵏ       k ≤ n, 0 < p < 1
 //
 // Their tails are incomplete gamma and beta functions. The quantile at u is the least k with P(X ≤ k) ≥ u. Bernoulli's
-// law is the binomial with n = 1, and the empirical one gives 1/n to each of n values.
+// law is the binomial with n = 1.
 
 package univariate
 
 import (
+	"iter"
 	"math"
 	"sort"
 	"sync"
@@ -57,9 +58,7 @@ func binomial(p []float64) block.Margin {
 // bernoulli is 1 where u is above 1 − p, which a threshold nearly always tells on the sampler's own scale.
 func bernoulli(p []float64) block.Margin {
 	if p[0] == 0 || p[0] == 1 {
-		certain := empirical([]float64{math.Abs(p[0])})
-		certain.Sampled = false
-		return certain
+		return certain(math.Abs(p[0]))
 	}
 	law := binomial([]float64{1, p[0]})
 	quantile := law.Quantile
@@ -88,6 +87,13 @@ func (c counts) law() block.Margin {
 	table := sync.OnceValue(c.tabulate)
 	return block.Margin{
 		Discrete: true,
+		Atoms: func(low, high float64) iter.Seq[float64] {
+			return func(yield func(float64) bool) {
+				for k := max(0, math.Ceil(low)); k <= min(high, c.most, 1<<53-1) && yield(k); {
+					k++
+				}
+			}
+		},
 		Quantile: func(u vec.Unit) vec.V {
 			x := table().lookUp(u)
 			for i := range x.IsNaN().And(u.P().IsNaN().Not()).Lanes() {
@@ -187,30 +193,4 @@ func (s *steps) lookUp(u vec.Unit) vec.V {
 		}
 	}
 	return x
-}
-
-func empirical(sorted []float64) block.Margin {
-	n := float64(len(sorted))
-	upTo := func(x float64) float64 {
-		return float64(sort.Search(len(sorted), func(i int) bool { return sorted[i] > x }))
-	}
-	return block.Margin{
-		Discrete: true, Sampled: true,
-		Quantile: func(u vec.Unit) vec.V {
-			x := u.P().Scale(n)
-			for i, place := range x.Slice() {
-				if !math.IsNaN(place) {
-					x.Slice()[i] = sorted[int(min(n, max(1, math.Ceil(place))))-1]
-				}
-			}
-			return x
-		},
-		CDF: func(out vec.Unit, x vec.V) {
-			count := x.Map(upTo)
-			out.SetPQ(count.Div(x.Const(n)), count.Affine(-1, n).Div(x.Const(n)))
-		},
-		LogPDF: func(x vec.V) vec.V {
-			return x.Map(func(x float64) float64 { return (upTo(x) - float64(sort.SearchFloat64s(sorted, x))) / n }).Log()
-		},
-	}
 }

@@ -2,6 +2,7 @@ package univariate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -40,11 +41,12 @@ func (m Margin) Fit(ctx context.Context, data []float64) (*Fit, error) {
 	}
 	result, fitted := new(Fit), m
 	var err error
-	if m.kind == empiricalKind && m.data == nil {
-		fitted, err = Empirical(data)
-	} else if slices.ContainsFunc(m.values, math.IsNaN) {
+	if m.wantsData() {
+		fitted, err = m.withData(data)
+	}
+	if err == nil && slices.ContainsFunc(m.values, math.IsNaN) {
 		err = block.Run(ctx, func(space *vec.Space) (err error) {
-			fitted, err = m.estimate(space, data, result)
+			fitted, err = fitted.estimate(space, data, result)
 			return err
 		})
 	}
@@ -55,7 +57,10 @@ func (m Margin) Fit(ctx context.Context, data []float64) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if i := slices.Index(terms, -infinity); i >= 0 && fitted.kind != empiricalKind {
+	if result.Unbounded && slices.Contains(terms, -infinity) { // an end was rounded past its value
+		return nil, errors.New(result.Warnings[0])
+	}
+	if i := slices.Index(terms, -infinity); i >= 0 && !fitted.Nonparametric() {
 		return nil, outside(m, data, i)
 	}
 	result.Margin, result.LogLik = fitted, summary.MomentsOf(slices.Sorted(slices.Values(terms))).Sum.Value()
@@ -91,11 +96,8 @@ func (m Margin) estimate(space *vec.Space, data []float64, report *Fit) (Margin,
 	}
 	s := &search{kind: k, space: space, data: describe(data)}
 	s.start, s.unit = k.start(s.data, m.values), s.data.spread()
-	if k.name == "lognormal" {
-		s.unit = s.start[1]
-	}
 	for i, p := range k.parameters {
-		if s.start[i] = either(m.values[i], s.start[i]); math.IsNaN(m.values[i]) && !p.edge {
+		if s.start[i] = either(m.values[i], s.start[i]); math.IsNaN(m.values[i]) && !p.edge && !(p.closed && s.start[i] == 0) {
 			s.moved = append(s.moved, i)
 		}
 	}
@@ -106,7 +108,7 @@ func (m Margin) estimate(space *vec.Space, data []float64, report *Fit) (Margin,
 	}
 	at, covariance := s.climb(at)
 	values, slopes := s.values(at)
-	fitted := k.with(values, nil)
+	fitted := k.with(values)
 	if cause := s.withoutBound(at, covariance != nil); cause != "" {
 		report.Unbounded, covariance = true, nil
 		report.Warnings = []string{fmt.Sprintf("the likelihood of %v has no bound on these data, so the estimates and the criteria mean nothing: %s", m, cause)}
@@ -117,7 +119,7 @@ func (m Margin) estimate(space *vec.Space, data []float64, report *Fit) (Margin,
 		}
 		e := Estimate{Name: p.name, Value: values[i], StandardError: unset}
 		switch j := slices.Index(s.moved, i); {
-		case p.edge || k.ordered || report.Unbounded:
+		case j < 0 || k.ordered && i < len(m.core().values) || report.Unbounded:
 		case covariance == nil || (p.domain == bellShape || p.domain == finiteSD) && values[i] > 1e5 || p.domain == tailShape && values[i] < -0.5:
 			report.Warnings = []string{fmt.Sprintf("the likelihood of %v has no regular maximum, so an estimate is at or near a limit "+
 				"of the law and lacks a standard error; another margin may suit the data better", fitted)}
@@ -147,7 +149,7 @@ func (s *search) explain(m Margin, data []float64) error {
 	values := slices.Clone(s.start)
 	for i, p := range s.kind.parameters {
 		switch {
-		case p.domain.contains(values[i]):
+		case p.given().contains(values[i]):
 		case p.edge:
 			values[i] = 1e-100
 		default:
@@ -167,8 +169,11 @@ func (s *search) values(at []float64) (values, slopes []float64) {
 	for j, i := range s.moved {
 		switch start := s.start[i]; s.kind.parameters[i].domain {
 		case anyReal:
-			values[i], slopes[j] = start+s.unit*at[j], s.unit
-		case tailShape:
+			if slopes[j] = s.unit; s.kind.parameters[i].logarithmic {
+				slopes[j] = s.start[i+1]
+			}
+			values[i] = start + slopes[j]*at[j]
+		case tailShape, skewness:
 			values[i], slopes[j] = start+at[j], 1
 		case probability, successRate:
 			values[i] = start / (1 + (1-start)*vec.Expm1(-at[j]))

@@ -9,8 +9,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 
 	"github.com/sklar-lang/sklar/internal/base/suggest"
@@ -23,8 +21,9 @@ import (
 type Margin struct {
 	kind   *kind
 	values []float64 // NaN where free
-	data   []float64 // of an empirical margin, sorted
-	law    func() block.Margin
+	// data are those of an empirical or a smooth margin, sorted, and weights theirs, or nil.
+	data, weights []float64
+	law           func() block.Margin
 }
 
 // A Parameter is one of a margin's numbers.
@@ -51,71 +50,92 @@ func New(name string, arguments []Argument) (m Margin, blamed *Argument, err err
 		}
 		return Margin{}, nil, fmt.Errorf("there is no margin %q; %s", name, suggest.Hint(name, names))
 	}
-	values, setBy := slices.Repeat([]float64{math.NaN()}, len(k.parameters)), make([]string, len(k.parameters))
-	for _, a := range arguments {
-		name, value := a.Name, a.Value
-		i := slices.IndexFunc(k.parameters, func(p parameter) bool { return slices.Contains(p.spellings(), name) })
-		if i < 0 {
-			return Margin{}, &a, fmt.Errorf("%s has no argument %s; %s", k.name, name,
-				cmp.Or(Respelling(k.name, name), suggest.Hint(name, k.info().Arguments), "margin.Empirical takes its values"))
-		}
-		p := k.parameters[i]
-		if setBy[i] != "" {
-			return Margin{}, &a, fmt.Errorf("%s and %s set the same parameter of %s; give one of them", setBy[i], name, k.name)
-		}
-		converted, domain := value, p.domain
-		if slices.Contains(p.inverses, name) {
-			converted = 1 / value
-		}
-		if k.name == "bernoulli" {
-			domain = anyProbability
-		}
-		if !domain.contains(converted) {
-			return Margin{}, &a, fmt.Errorf("%s of %s must be %s, not %v", name, k.name, domain.words, value)
-		}
-		values[i], setBy[i] = converted, name
+	values, blamed, err := k.read(arguments)
+	if err != nil {
+		return Margin{}, blamed, err
 	}
-	for i, p := range k.parameters {
-		if p.zeroByDefault && setBy[i] == "" {
-			values[i] = 0
-		}
-	}
-	if m = k.with(values, nil); k.ordered && !k.valid(values) {
+	if m = k.with(values); k.ordered && !k.valid(values) {
 		return Margin{}, nil, fmt.Errorf("%v is no law; min must be below max, with any mode between them", m)
 	}
 	return m, nil, nil
 }
 
-func (k *kind) with(values, data []float64) Margin {
-	return Margin{k, values, data, sync.OnceValue(func() block.Margin {
-		if k == empiricalKind {
-			return empirical(data)
+// read gives the values of the parameters, with NaN for those that are free.
+func (k *kind) read(arguments []Argument) (values []float64, blamed *Argument, err error) {
+	if k.withMoments != nil && slices.ContainsFunc(arguments, func(a Argument) bool { return a.Name == "mean" || a.Name == "sd" }) {
+		return k.readMoments(arguments)
+	}
+	values, setBy := slices.Repeat([]float64{math.NaN()}, len(k.parameters)), make([]string, len(k.parameters))
+	for _, a := range arguments {
+		name, value := a.Name, a.Value
+		i := slices.IndexFunc(k.parameters, func(p parameter) bool { return slices.Contains(p.spellings(), name) })
+		if i < 0 {
+			return nil, &a, fmt.Errorf("%s has no argument %s; %s", k.name, name,
+				cmp.Or(Respelling(k.name, name), suggest.Hint(name, k.info().Arguments), "margin.Empirical takes its values"))
 		}
-		known := slices.Clone(values)
-		for i, p := range k.parameters {
-			if p.standard != nil {
-				known[i] = either(values[i], *p.standard)
-			}
+		p := k.parameters[i]
+		if setBy[i] != "" {
+			return nil, &a, fmt.Errorf("%s and %s set the same parameter of %s; give one of them", setBy[i], name, k.name)
 		}
-		return k.law(known)
-	})}
+		converted := value
+		if slices.Contains(p.inverses, name) {
+			converted = 1 / value
+		}
+		if !p.given().contains(converted) {
+			return nil, &a, fmt.Errorf("%s of %s must be %s, not %v", name, k.name, p.given().words, value)
+		}
+		values[i], setBy[i] = converted, name
+	}
+	for i, p := range k.parameters {
+		if p.byDefault != nil && setBy[i] == "" {
+			values[i] = *p.byDefault
+		}
+	}
+	return values, nil, nil
 }
 
-// Empirical is the law that gives each of the values the same probability.
-func Empirical(values []float64) (Margin, error) {
-	if len(values) == 0 {
-		return Margin{}, errors.New("an empirical margin has no values; give it at least one")
+// readMoments gives the parameters with which the law has a mean and a standard deviation.
+func (k *kind) readMoments(arguments []Argument) (values []float64, blamed *Argument, err error) {
+	given := map[string]float64{}
+	for _, a := range arguments {
+		if given[a.Name] = a.Value; a.Name != "mean" && a.Name != "sd" || len(arguments) != 2 {
+			return nil, &a, fmt.Errorf("mean and sd of %s go together, in place of its parameters; give both of them and nothing else, or neither", k.name)
+		}
+		if !positive.contains(a.Value) {
+			return nil, &a, fmt.Errorf("%s of %s must be %s, not %v", a.Name, k.name, positive.words, a.Value)
+		}
 	}
-	if err := checkFinite(values); err != nil {
-		return Margin{}, err
+	values = k.withMoments(given["mean"], given["sd"])
+	for i, p := range k.parameters {
+		if !p.domain.contains(values[i]) {
+			return nil, nil, fmt.Errorf("no %s margin has the mean %v and the sd %v, for its %s would be %.4g and must be %s; change the sd, or take another margin",
+				k.name, given["mean"], given["sd"], p.name, values[i], p.domain.words)
+		}
 	}
-	data := make([]float64, len(values))
-	for i, x := range values {
-		data[i] = x + 0 // −0 is 0
-	}
-	slices.Sort(data)
-	return empiricalKind.with(nil, data), nil
+	return values, nil, nil
 }
+
+func once(law func() block.Margin) func() block.Margin { return sync.OnceValue(law) }
+
+func (k *kind) with(values []float64) Margin {
+	return Margin{kind: k, values: values, law: once(func() block.Margin { return k.law(k.known(values)) })}
+}
+
+// known puts their standard values in place of the free parameters that have one.
+func (k *kind) known(values []float64) []float64 {
+	known := slices.Clone(values)
+	for i, p := range k.parameters {
+		if p.standard != nil {
+			known[i] = either(values[i], *p.standard)
+		}
+	}
+	return known
+}
+
+var (
+	errZeroMargin = errors.New("the zero Margin is no law; make one with margin.New")
+	errTooDeep    = errors.New("margins lie at most 20 deep within each other; merge some of the steps")
+)
 
 func checkFinite(values []float64) error {
 	if i := slices.IndexFunc(values, func(x float64) bool { return !anyReal.contains(x) }); i >= 0 {
@@ -136,7 +156,7 @@ func FromQuantile(source, program string, quantile func(u vec.Unit) vec.V) Margi
 		out.SetLogit(y.Where(y.Below(1e-9-reach), -infinity).Where(y.Above(reach-1e-9), infinity))
 	}
 	k := &kind{name: source, program: program, law: func([]float64) block.Margin { return block.Margin{Quantile: quantile, CDF: cdf} }}
-	return k.with(nil, nil)
+	return k.with(nil)
 }
 
 // Name is the margin's name in the Catalog.
@@ -148,7 +168,7 @@ func (m Margin) Program() string { return m.orNone().program }
 // orNone is the margin's kind, or an empty one for the zero Margin.
 func (m Margin) orNone() *kind { return cmp.Or(m.kind, new(kind)) }
 
-// Parameters lists the parameters in order.
+// Parameters lists the parameters in order, first those of any inner margin.
 func (m Margin) Parameters() (parameters []Parameter) {
 	for i, p := range m.orNone().parameters {
 		parameters = append(parameters, Parameter{p.name, m.values[i], math.IsNaN(m.values[i])})
@@ -156,40 +176,16 @@ func (m Margin) Parameters() (parameters []Parameter) {
 	return parameters
 }
 
-// Data gives the values of an empirical margin in rising order, and nil for any other.
+// Data gives the values of an empirical or a smooth margin in rising order, and nil for any other.
 func (m Margin) Data() []float64 { return slices.Clone(m.data) }
-
-// String is the margin as a script writes it, with every digit, except that it only counts empirical values.
-func (m Margin) String() string {
-	var arguments []string
-	for _, p := range m.Parameters() {
-		if !p.Free {
-			arguments = append(arguments, p.Name+" = "+decimal(p.Value))
-		}
-	}
-	if m.data != nil {
-		arguments = append(arguments, fmt.Sprintf("… %d values", len(m.data)))
-	}
-	if arguments == nil {
-		return m.Name()
-	}
-	return m.Name() + "(" + strings.Join(arguments, ", ") + ")"
-}
-
-func decimal(x float64) string {
-	if size := math.Abs(x); size >= 1e-4 && size < 1e15 {
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
-}
 
 // Law gives the margin's formulas, or an error that names a free parameter.
 func (m Margin) Law() (block.Margin, error) {
 	switch {
 	case m.kind == nil:
-		return block.Margin{}, errors.New("the zero Margin is no law; make one with margin.New")
-	case m.kind == empiricalKind && m.data == nil:
-		return block.Margin{}, errors.New("the empirical margin has no values yet; give it a column, or fit the model to data first")
+		return block.Margin{}, errZeroMargin
+	case m.wantsData():
+		return block.Margin{}, fmt.Errorf("the %s margin has no values yet; give it a column, or fit the model to data first", m.core().Name())
 	}
 	for i, p := range m.kind.parameters {
 		if math.IsNaN(m.values[i]) && p.standard == nil {
@@ -199,7 +195,7 @@ func (m Margin) Law() (block.Margin, error) {
 	return m.law(), nil
 }
 
-// LogPDF gives the logarithm of the density at each x or, for a discrete margin, that of P(X = x).
+// LogPDF gives the logarithm of the density at each x or, at an atom, that of P(X = x).
 func (m Margin) LogPDF(ctx context.Context, x []float64) ([]float64, error) {
 	if law, err := m.Law(); err == nil && law.LogPDF == nil {
 		return nil, fmt.Errorf("%v has only a quantile function, and so no density; it can be sampled", m)

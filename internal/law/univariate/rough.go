@@ -37,7 +37,7 @@ func (s *search) roughWarnings(at []float64, covariance *mat.SymDense) []string 
 // distance is the move in at[j] that changes its parameter by so many times its slope. It is NaN beyond the range.
 func (s *search) distance(at []float64, j int, slopes float64) float64 {
 	switch i := s.moved[j]; s.kind.parameters[i].domain {
-	case anyReal, tailShape:
+	case anyReal, tailShape, skewness:
 		return slopes
 	case probability, successRate:
 		values, _ := s.values(at)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sklar-lang/sklar/internal/num/vec"
@@ -107,4 +108,22 @@ func startExtremeValue(d *described, f []float64) []float64 {
 func startNegativeBinomial(d *described, f []float64) []float64 {
 	size := either(f[0], d.mean*d.mean/max(d.sd*d.sd-d.mean, d.mean/100))
 	return []float64{size, size / (size + d.mean)}
+}
+
+// startPearson3 takes the data's skewness, or as much of it as leaves them well inside the support.
+func startPearson3(d *described, f []float64) []float64 {
+	mu, sigma := either(f[0], d.mean), either(f[1], d.sd)
+	skew := either(f[2], max(-1.5, -1.8*sigma/max(0, d.max-mu), min(stat.Skew(d.sorted, nil), 1.5, 1.8*sigma/max(0, mu-d.min))))
+	if reach := 0.55 * max(skew*(mu-d.min), skew*(mu-d.max)); reach > sigma && math.IsNaN(f[1]) {
+		sigma = reach
+	} else if reach > sigma {
+		mu -= 2 * (reach - sigma) / skew
+	}
+	return []float64{mu, sigma, skew}
+}
+
+func startLogPearson3(d *described, f []float64) []float64 {
+	logs := slices.Clone(d.logs().sorted)
+	floats.Scale(1/math.Ln10, logs)
+	return startPearson3(describe(logs), f)
 }

@@ -8,15 +8,22 @@ import (
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
-// A likelihood grows without bound in two ways.
+// A likelihood grows without bound in three ways.
 //
 // If m of n values are equal, and the tail falls as |x|^−(1 + α), then a scale σ → 0 about that value multiplies the
 // likelihood by σ^(α(n − m) − m). That grows for α < m/(n − m), so the t laws, gev and gpd, whose α can be small, can collapse.
 //
 // The densities of gev and gpd have a pole at their upper end if the shape is below −1, and that end can run to the greatest value.
+//
+// So has that of a gamma or Weibull law at its lower end if the shape is below 1, and a shift can bring that end to the least value.
 
 // withoutBound gives the cause and a remedy if the search has ended in one of these ways, and otherwise "".
 func (s *search) withoutBound(at []float64, regular bool) string {
+	if s.kind.movingEnd && !regular && len(s.moved) > 0 {
+		if cause := s.poleAtEnd(at); cause != "" {
+			return cause
+		}
+	}
 	if !s.kind.collapses || len(s.moved) == 0 {
 		return ""
 	}
@@ -41,6 +48,21 @@ func (s *search) withoutBound(at []float64, regular bool) string {
 	}
 	return fmt.Sprintf("the law collapses on the value %v, which is %d of the %d; take a margin with a lighter tail, a discrete one or empirical",
 		s.data.sorted[top], equal, len(terms))
+}
+
+// poleAtEnd tells of an end of the support that has come to rest on a value, with a density that rises towards it.
+func (s *search) poleAtEnd(at []float64) string {
+	values, _ := s.values(at)
+	law := s.kind.law(values)
+	for _, side := range [][2]float64{{s.data.min, -infinity}, {s.data.max, infinity}} {
+		_, gap := s.data.around(side[0])
+		distance := side[0] - quantileAt(law, side[1])
+		terms := vec.Apply(s.space, []float64{side[0] - math.Copysign(gap/1e4, side[1]), side[0] - math.Copysign(gap/100, side[1])}, law.LogPDF)
+		if math.Abs(distance) < gap/1000 && terms[0] > terms[1]+1e-3 {
+			return fmt.Sprintf(`an end of the law runs to the value %v, where its density has a pole; fit it with method = "lmoments", or take another margin`, side[0])
+		}
+	}
+	return ""
 }
 
 // around counts the values that equal x but for rounding, and gives the distance to the nearest other.

@@ -51,7 +51,7 @@ func (g gridSide) centres(cells int) []float64 {
 // values uses the pair's formula. A pair with none, or with no density, is estimated from a sample.
 func (s *surfaces) values(ctx context.Context, across, up gridSide) ([][]float64, error) {
 	for _, side := range []gridSide{across, up} {
-		if law, err := univariate.Margin(side.Margin).Law(); err == nil && law.Discrete && s.of == PDF {
+		if law, err := univariate.Margin(side.Margin).Law(); err == nil && law.HasAtoms() && s.of == PDF {
 			return nil, fmt.Errorf(`the margin of %s is discrete, so the model has no density; draw of = "cdf", or its copula with scale = "normal"`, plot.Clipped(side.name))
 		}
 	}
