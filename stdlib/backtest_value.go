@@ -32,10 +32,7 @@ func (b *backtestValue) Plain(context.Context) (value.Value, error) {
 }
 
 func (b *backtestValue) Display(ctx context.Context, text string) (display.Bundle, error) {
-	picture, err := display.Figure(ctx, b.drawing)
-	forms := display.Sections(text, b.summary)
-	forms.HTML += "\n<p>" + picture.HTML + "</p>"
-	return forms, err
+	return display.Illustrated(ctx, text, b.drawing, b.summary)
 }
 
 func newBacktestValue(p *backtest.Plan, r *backtest.Result, returns *table.Table) (*backtestValue, error) {

@@ -103,8 +103,11 @@ func plotted(f *plot.Figure, err error) (value.Value, error) {
 
 var displayFunctions = []*value.Function{{
 	Signature: "panels(plots..., columns = 2, title =)", Topic: "display",
-	Help: `Joins plots, or a list of them, into one figure of so many columns. Heat maps of the same variables all take the
-order of the first, so that their cells can be compared.`,
+	Help: `Joins plots, or a list of them, into one figure of so many columns. They are drawn smaller to fit a page, with
+text of the usual size, unless they were given a width. Plots too wide for that stand in one column, unless you give columns.
+
+Series of the same name get one colour and one legend. Heat maps of the same variables all take the order of the first, so
+that their cells can be compared.`,
 	Example: `panels(lines([1, 4, 9]), histogram([1, 2, 2, 3]), title = "Two views")`,
 	Run:     joinPanels,
 }}
@@ -153,10 +156,9 @@ func joinPanels(c *value.Call) (value.Value, error) {
 		}
 		figures[i] = p.figure()
 	}
-	f := plot.Grid(c.Int("columns", 1, plot.MostPanels), figures...)
-	if title := plotTitle(c, ""); title != "" {
-		f.Text = plot.Printable(title) + "\n" + f.Text
-		f = plot.Titled(f, title)
+	columns := 0
+	if c.Has("columns") {
+		columns = c.Int("columns", 1, plot.MostPanels)
 	}
-	return plotted(f, nil)
+	return plotted(plot.Joined(c.Context(), plotTitle(c, ""), columns, figures...))
 }

@@ -20,7 +20,8 @@ const (
 	axesHelp       = `
 
 xlim and ylim are [from, to], with -inf or inf for an end that is left to the plot. log is "x", "y" or "xy" for
-logarithmic axes. width and height are in pixels, inside the axes, from 100 to 2,000.`
+logarithmic axes; without it or limits, heavy-tailed samples and margins get a scale that spreads them out, which their
+axis names, and log = "none" keeps it linear. width and height are in pixels, inside the axes, from 100 to 2,000.`
 )
 
 // Bounds, in pixels, on the area inside a plot's axes and on a whole figure.
@@ -48,7 +49,7 @@ func plotOptions(c *value.Call) plot.Options {
 		return float64(c.Int(name, leastPlotSide, mostPlotSide))
 	}
 	axis := func(letter string) plot.AxisOptions {
-		o := plot.AxisOptions{Log: strings.Contains(log, letter)}
+		o := plot.AxisOptions{Log: strings.Contains(log, letter), Linear: log != "" && !strings.Contains(log, letter)}
 		if c.Has(letter + "label") {
 			label := c.String(letter + "label")
 			o.Label = &label
@@ -62,10 +63,10 @@ func plotOptions(c *value.Call) plot.Options {
 }
 
 func asLogAxes(v value.Value) (string, error) {
-	if text, ok := v.(value.String); ok && (text == "" || text == "x" || text == "y" || text == "xy") {
+	if text, ok := v.(value.String); ok && (text == "" || text == "x" || text == "y" || text == "xy" || text == "none") {
 		return string(text), nil
 	}
-	return "", fmt.Errorf("must name the logarithmic axes, not be %s\nwrite log = \"x\", \"y\" or \"xy\"", value.Describe(v))
+	return "", fmt.Errorf("must name the logarithmic axes, not be %s\nwrite log = \"x\", \"y\", \"xy\" or \"none\"", value.Describe(v))
 }
 
 // asLimits reads the ends of an axis, each a number or a date.

@@ -21,6 +21,7 @@ var displayChartsFunctions = []*value.Function{{
 	Signature: "histogram(x, bins =, density =, " + axesParameters, Topic: "display",
 	Help: `Draws the histogram of a column or a list of numbers. A table or a sample gives a panel for each column, and
 a record of up to eight columns overlays them. There are at most 1,000 bins, which span xlim and are equal on their axis.
+Whole numbers of a short range get a bar each.
 
 density = true gives each column an area of 1 in place of its counts. It is the default for overlaid columns of different
 lengths, whose counts cannot be compared.` + axesHelp,
@@ -197,6 +198,7 @@ func drawChart(c *value.Call, kind plot.Kind) (value.Value, error) {
 	}
 	if kind == plot.Points {
 		chart.Width, chart.Height = 400, 360
+		chart.X, chart.Y = chart.Options.X.Suited(chart.X, x.values), chart.Options.Y.Suited(chart.Y, ys.Columns...)
 	}
 	if len(chart.Series) > mostSeries {
 		return nil, fmt.Errorf("there are %d series, but a plot holds at most %d\npick some columns, as in data[[\"a\", \"b\"]]", len(chart.Series), mostSeries)

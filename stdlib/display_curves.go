@@ -1,9 +1,11 @@
 package stdlib
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/margin"
@@ -22,13 +24,17 @@ years = sample(flood, 60, seed = 1)
 `
 
 var displayCurvesFunctions = []*value.Function{{
-	Signature: `contour(model, scale = "data", of = "pdf", variables =, data =, levels =, ` + axesParameters, Topic: "display",
+	Signature: `contour(model, scale = "data", of = "pdf", variables =, data =, levels =, ` +
+		strings.TrimSuffix(axesParameters, ")") + ", trees =)", Topic: "display",
 	Help: `Draws the contours of a model's density, or with of = "cdf" or "survival" of those functions. A joint model is
 drawn on its margins, and a copula on the unit square. scale = "uniform" or "normal" gives either those margins instead.
 A table given as data is drawn on top: as it is on the margins of a joint model, and otherwise by its ranks.
 
 A model of more variables gets a panel for each pair of its first five, or of up to six listed as variables. A pair
-whose copula has no formula is estimated from a simulated sample, and the plot says that it is approximate.` + axesHelp,
+whose copula has no formula is estimated from a simulated sample, and the plot says that it is approximate.
+
+With trees, a vine gets a small panel for each pair copula, tree by tree, with normal margins unless scale = "uniform".
+trees = 3 draws the first three trees, and trees = [2, 5] those two. Independent edges are left out.` + axesHelp,
 	Example: `contour(gumbel(tau = 0.5), scale = "normal")`,
 	Run:     drawContour,
 }, {
@@ -128,12 +134,51 @@ func drawContour(c *value.Call) (value.Value, error) {
 		bound = math.Inf(1)
 	}
 	contour.Levels = slices.Compact(slices.Sorted(slices.Values(plotLevels(c, "levels", bound))))
+	if c.Has("trees") {
+		return drawEdgeContours(c, contour)
+	}
 	m, points, err := modelAndPoints(c, contour.Scale, contour.Variables)
 	if err != nil {
 		return nil, err
 	}
 	contour.Points = points
 	return plotted(contour.Figure(c.Context(), m))
+}
+
+func drawEdgeContours(c *value.Call, contour display.Contour) (value.Value, error) {
+	for _, name := range []string{"variables", "data", "xlabel", "ylabel", "xlim", "ylim", "log", "width", "height"} {
+		if c.Has(name) {
+			return nil, c.Errorf(name, "the pair copulas of a vine's trees are drawn without %s\nleave out %[1]s or trees", name)
+		}
+	}
+	m := c.Model("model").Copula
+	numbers := value.Convert(c, "trees", func(v value.Value) ([]int, error) { return asTreeNumbers(v, len(m.Variables())-1) })
+	f, err := contour.EdgeContours(c.Context(), m, numbers)
+	return plotted(f, c.Wrap("model", err))
+}
+
+// asTreeNumbers reads a count of trees, which may be more than there are, or a list of their numbers.
+func asTreeNumbers(v value.Value, last int) (numbers []int, err error) {
+	given, err := value.AsNumbers(v)
+	if err != nil {
+		return nil, err
+	}
+	if len(given) == 0 || slices.ContainsFunc(given, func(x float64) bool { return !(x >= 1 && x == math.Trunc(x)) }) {
+		return nil, errors.New("must be a whole number from 1 on, or a list of such\nwrite trees = 2 for the first two, or trees = [2, 5]")
+	}
+	if _, count := v.(value.Number); count {
+		for number := range int(min(given[0], float64(last))) {
+			numbers = append(numbers, number+1)
+		}
+		return numbers, nil
+	}
+	if deepest := slices.Max(given); deepest > float64(last) {
+		return nil, fmt.Errorf("must not go beyond the last tree, %d, as %v does\ngive numbers from 1 to %[1]d", last, value.Number(deepest))
+	}
+	for _, x := range slices.Compact(slices.Sorted(slices.Values(given))) {
+		numbers = append(numbers, int(x))
+	}
+	return numbers, nil
 }
 
 func drawLevels(c *value.Call) (value.Value, error) {

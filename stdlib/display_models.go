@@ -11,8 +11,9 @@ import (
 var displayModelsFunctions = []*value.Function{{
 	Signature: `pairs(x, scale = "data", variables =, title =)`, Topic: "display",
 	Help: `Plots every two variables of a table, a sample or a model against each other, with histograms and Kendall's τ.
-scale = "uniform" plots their ranks, and "normal" their normal scores, which show the tails best. variables picks
-some and sets their order.
+scale = "uniform" plots their ranks, and "normal" their normal scores, which show the tails best. On the scale of the
+data, a heavy-tailed variable gets a log or rank axis, and the plot says so; scale = "linear" keeps all axes linear.
+variables picks some and sets their order.
 
 Many rows are drawn as a density, and more than 16 variables as a heat map of τ. A model is drawn from 2,000
 simulated rows, and a very large sample from its first rows; the plot says so.`,
@@ -52,7 +53,7 @@ func isModel(v value.Value) bool {
 const modelRows = 2000
 
 func drawPairs(c *value.Call) (value.Value, error) {
-	scale := display.Scale(c.Choice("scale", "data", "uniform", "normal"))
+	scale := display.Scale(c.Choice("scale", "data", "uniform", "normal", "linear"))
 	var data display.Data
 	var err error
 	if !isModel(c.Value("x")) {

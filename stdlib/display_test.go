@@ -1,8 +1,10 @@
 package stdlib
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -41,6 +43,12 @@ func TestPlotsSayWhatTheyShow(t *testing.T) {
 		`scatter(days.a, days.a, by = ["p", "q", "p"])`:       "p: 2 values from 1 to 5",
 		`contour(m, variables = ["c", "a"], levels = [1])`:    "of c, a, at 1",
 		`contour(dvine(["a", "b", "c"], f))`:                  "Approximate for 1 pair",
+		`contour(dvine(4, f), trees = [3])`:                   "x1, x4 | x2, x3: clayton, τ = 0.50\nDensity with normal margins",
+		`contour(dvine(3, f), trees = 9, scale = "uniform")`:  "x1, x3 | x2: clayton",
+		`scatter(1 / u.a^2, 1 / u.b^2)`:                       "a log scale for x, y",
+		`contour(with_margins(f, pareto(1, 1)))`:              "on the scales of the axes",
+		`quantile_plot(pareto(0.5, 1), 1 / u.a^2)`:            "a log scale for quantile of pareto, data",
+		`histogram(1 / sample(f, 1e5).x1, log = "none")`:      "0 █",
 		`structure(m)`:                                        "clayton  θ = 2  τ = 0.50  lower λ = 0.71\n└─ a, b, c",
 		`kendall_plot(u, mine = f)`:                           "independence of 3 variables",
 		`level_plot(f, [0.25, 0.5])`:                          "cdf = 0.25: 100 values",
@@ -82,36 +90,40 @@ func TestPlotsSayWhatTheyShow(t *testing.T) {
 
 func TestPlotErrors(t *testing.T) {
 	for expression, want := range map[string]string{
-		`pairs(3)`:                             "must be a table, a sample or a model",
-		`pairs(u[u.a > 2])`:                    "no numbers to draw",
-		`pairs(u, scale = "norml")`:            "normal",
-		`histogram([])`:                        "no numbers to draw",
-		`histogram(["a"])`:                     "must be numbers",
-		`lines([1, 2], [1, 2, 3])`:             "x has 2 values, but y has 3",
-		`lines([[1, 2], [1]])`:                 "x has 2 values",
-		`scatter([1], [1], by = [1, 2])`:       "one group for each row",
-		`heatmap([[1, 2], [3]])`:               "equally long",
-		`contour(gumbel)`:                      "theta",
-		`contour(m, variables = ["a", "z"])`:   `"z", which is no variable`,
-		`contour(m, variables = ["a"])`:        "from 2 to 6",
-		`kendall_plot(3)`:                      "not the number 3",
-		`level_plot(m, [0.1, 0.2])`:            "give one level",
-		`diagnose(f, days)`:                    "missing",
-		`histogram([1], log = true)`:           `write log = "x"`,
-		`histogram([1], bins = 1e9)`:           "at most 1000",
-		`lines([1], width = 1e9)`:              "at most 2000",
-		`lines([1], height = 1e9)`:             "at most 2000",
-		`lines([1], xlim = [2, 1])`:            "two rising numbers",
-		`lines([1], ylim = [0, 1], log = "y")`: "must be positive",
-		`lines(years, log = "x")`:              "dates cannot be logarithmic",
-		`bars([1, 2])`:                         "needs names and values",
-		`bars(["a"], [1, 2])`:                  "x has 1 value, but y has 2",
-		`level_plot(j)`:                        "give levels",
-		`level_plot(j, survival = 100)`:        "between 0 and 1",
-		`contour(with_margins(f, poisson(3)))`: "discrete",
-		`quantile_plot(gev, [1, 2])`:           "free",
-		`quantile_plot(m, u)`:                  "no margins",
-		`quantile_plot(j, u)`:                  `"peak"`,
+		`pairs(3)`:                                                   "must be a table, a sample or a model",
+		`pairs(u[u.a > 2])`:                                          "no numbers to draw",
+		`pairs(u, scale = "norml")`:                                  "normal",
+		`histogram([])`:                                              "no numbers to draw",
+		`histogram(["a"])`:                                           "must be numbers",
+		`lines([1, 2], [1, 2, 3])`:                                   "x has 2 values, but y has 3",
+		`lines([[1, 2], [1]])`:                                       "x has 2 values",
+		`scatter([1], [1], by = [1, 2])`:                             "one group for each row",
+		`heatmap([[1, 2], [3]])`:                                     "equally long",
+		`contour(gumbel)`:                                            "theta",
+		`contour(m, variables = ["a", "z"])`:                         `"z", which is no variable`,
+		`contour(m, variables = ["a"])`:                              "from 2 to 6",
+		`contour(m, trees = 1)`:                                      "only a vine",
+		`contour(dvine(3, f), trees = [3])`:                          "from 1 to 2",
+		`contour(dvine(3, f), trees = 0.5)`:                          "whole number",
+		`contour(dvine(3, f), trees = 1, data = u)`:                  "leave out data or trees",
+		`kendall_plot(3)`:                                            "not the number 3",
+		`level_plot(m, [0.1, 0.2])`:                                  "give one level",
+		`diagnose(f, days)`:                                          "missing",
+		`histogram([1], log = true)`:                                 `write log = "x"`,
+		`histogram([1], bins = 1e9)`:                                 "at most 1000",
+		`lines([1], width = 1e9)`:                                    "at most 2000",
+		`lines([1], height = 1e9)`:                                   "at most 2000",
+		`lines([1], xlim = [2, 1])`:                                  "two rising numbers",
+		`lines([1], ylim = [0, 1], log = "y")`:                       "must be positive",
+		`lines(years, log = "x")`:                                    "dates cannot be logarithmic",
+		`bars([1, 2])`:                                               "needs names and values",
+		`bars(["a"], [1, 2])`:                                        "x has 1 value, but y has 2",
+		`level_plot(j)`:                                              "give levels",
+		`level_plot(j, survival = 100)`:                              "between 0 and 1",
+		`contour(with_margins(f, poisson(3)))`:                       "discrete",
+		`quantile_plot(gev, [1, 2])`:                                 "free",
+		`quantile_plot(m, u)`:                                        "no margins",
+		`quantile_plot(j, u)`:                                        `"peak"`,
 		`panels(repeat(lines([1], width = 2000), 36), columns = 36)`: "limit of 20,000",
 		`lines(["Monday"], [1])`:                                     "2024-01-31",
 		`level_plot(j, survival = 1e-300)`:                           "too far in the tail",
@@ -204,18 +216,14 @@ func TestWriteSavesFigures(t *testing.T) {
 }
 
 func TestDisplayPicksTheForm(t *testing.T) {
+	const html, both = "text/html text/plain", "image/png text/html text/plain"
 	form := func(b display.Bundle) string {
 		data, _ := b.MIME()
-		for _, kind := range []string{"image/png", "text/html", "text/plain"} {
-			if data[kind] != "" && data["text/plain"] != "" {
-				return kind
-			}
-		}
-		return "nothing"
+		return strings.Join(slices.Sorted(maps.Keys(data)), " ")
 	}
 	for expression, want := range map[string]string{
-		"1": "text/plain", "m": "text/html", "gumbel": "text/html", "days": "text/html", "tau(m)": "text/html",
-		"sample(m, 3)": "text/html", "structure(m)": "image/png", `structure(m, title = "نهر")`: "text/html",
+		"1": "text/plain", "m": both, "j": both, "gumbel": html, "days": html, "tau(m)": html,
+		"sample(m, 3)": html, "structure(m)": "image/png text/plain", `structure(m, title = "نهر")`: both,
 	} {
 		v, err := runForDisplay(t, "", "result = "+expression)
 		if err != nil {

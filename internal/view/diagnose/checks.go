@@ -51,7 +51,7 @@ func (s *study) checkTau() Check {
 		agreement = fmt.Sprintf("%d of %d pairs lie within their 95%% bands.", len(observed)-outside, len(observed))
 		difference += " " + agreement
 	}
-	chart := tauChart(b, observed)
+	chart := s.tauChart(b, observed)
 	if points := chart.Series[len(chart.Series)-1]; c.p <= borderlineLevel && c.feature == tau && len(observed) > 1 {
 		chart.Series = append(chart.Series, plot.Series{Name: s.pairName(c.index), Kind: plot.Observations,
 			X: points.X[c.index:][:1], Y: points.Y[c.index:][:1]})
@@ -76,16 +76,19 @@ func (s *study) exact(c comparison) (value float64, known bool) {
 }
 
 // tauChart sets the data's τ against the model's or, if the model gives all pairs about the same, pair by pair.
-func tauChart(b band, observed []float64) plot.Chart {
+func (s *study) tauChart(b band, observed []float64) plot.Chart {
 	up := plot.Axis{Label: "τ of the data", Min: min(slices.Min(b.lower), slices.Min(observed)) - 0.02, Max: max(slices.Max(b.upper), slices.Max(observed)) + 0.02}
 	across, places := plot.Axis{Label: "τ of the model", Min: up.Min, Max: up.Max}, b.mean
 	guide := plot.Series{Kind: plot.Guide, X: []float64{up.Min, up.Max}, Y: []float64{up.Min, up.Max}}
 	if slices.Max(b.mean)-slices.Min(b.mean) < (b.upper[0]-b.lower[0])/2 {
-		across, places = plot.Axis{Label: "pair", Max: float64(len(observed) + 1), Unnumbered: true}, nil
+		across, places = plot.Axis{Label: "pair", Min: 0.4, Max: float64(len(observed)) + 0.6}, nil
+		const mostNamed = 10
 		for k := range observed {
-			places = append(places, float64(k+1))
+			if places = append(places, float64(k+1)); len(observed) <= mostNamed {
+				across.Names = append(across.Names, s.names[s.pairs[k].i]+", "+s.names[s.pairs[k].j])
+			}
 		}
-		guide.X, guide.Y = []float64{0, across.Max}, slices.Repeat([]float64{stat.Mean(b.mean, nil)}, 2)
+		guide.X, guide.Y = []float64{across.Min, across.Max}, slices.Repeat([]float64{stat.Mean(b.mean, nil)}, 2)
 	}
 	return plot.Chart{Title: "Kendall's τ", X: across, Y: up, Series: []plot.Series{
 		guide,

@@ -20,7 +20,8 @@ type Bundle struct {
 	Text string
 	// HTML is a self-contained fragment, or empty if there is only text.
 	HTML string
-	// PNG is set if the display is one image, which HTML then holds too. Width and Height are its size on the page.
+	// PNG is set if the display has a figure. It shows the text and the tables too, for formats such as LaTeX that take
+	// no HTML. Width and Height are its size on the page.
 	PNG           []byte
 	Width, Height int
 }
@@ -28,11 +29,11 @@ type Bundle struct {
 // MIME gives the data and metadata of a Jupyter display message.
 func (b Bundle) MIME() (data map[string]string, metadata map[string]any) {
 	data, metadata = map[string]string{"text/plain": b.Text}, map[string]any{}
-	switch {
-	case b.PNG != nil:
+	if b.PNG != nil {
 		data["image/png"] = base64.StdEncoding.EncodeToString(b.PNG)
 		metadata["image/png"] = map[string]int{"width": b.Width, "height": b.Height}
-	case b.HTML != "":
+	}
+	if b.HTML != "" && !strings.HasPrefix(b.HTML, imageStart+"png") { // which would be the PNG once more
 		data["text/html"] = b.HTML
 	}
 	return data, metadata
@@ -49,34 +50,48 @@ func Bounded(text string) string {
 	return fmt.Sprintf("%s\n… %s", strings.ToValidUTF8(text[:mostTextBytes/10], ""), plot.Count(len(text)-mostTextBytes/10, "more byte"))
 }
 
-// mostImageBytes keeps a display under 1 MB once its image is in base 64 and has tables beside it.
-const mostImageBytes = 560_000
+// mostImageBytes keeps the HTML of a display under 1 MB once two images are in base 64 and have tables beside them.
+const mostImageBytes = 320_000
 
-// Figure shows a plot as a PNG of twice the page's resolution. It turns to SVG for names that need the browser's
-// fonts or where that is much smaller, and lowers the resolution as a last resort.
+const imageStart = `<img src="data:image/`
+
+// Figure shows a plot as a PNG of twice the page's resolution, or less if that is too large. Its HTML then turns to SVG
+// if that is small enough, as it does for names that need the browser's fonts.
 func Figure(ctx context.Context, f *plot.Figure) (Bundle, error) {
-	b := Bundle{Text: Bounded(f.Text), Width: int(f.Width), Height: int(f.Height)}
-	tag := func(kind string, data []byte) string {
-		return fmt.Sprintf(`<img src="data:image/%s;base64,%s" width="%d" alt="%s">`,
-			kind, base64.StdEncoding.EncodeToString(data), b.Width, html.EscapeString(f.Headline()))
+	b, _, err := figure(ctx, f)
+	return b, err
+}
+
+func figure(ctx context.Context, f *plot.Figure) (Bundle, plot.Bitmap, error) {
+	b := Bundle{Text: Bounded(f.Text)}
+	bitmap, sharp, err := b.paint(ctx, f)
+	if err != nil {
+		return b, bitmap, err
 	}
-	svgTried := false
-	wantSVG := f.Undrawable() != "" || f.Width*f.Height > 2e6
-	for scale := 2.0; ctx.Err() == nil; {
-		if wantSVG && !svgTried {
-			svg, err := f.SVG()
-			if err != nil || len(svg) <= mostImageBytes {
-				b.HTML = tag("svg+xml", svg)
-				return b, err
-			}
-			svgTried, scale = true, min(scale, math.Sqrt(8e6/(f.Width*f.Height)))
+	kind, data := "png", b.PNG
+	if !sharp || f.Undrawable() != "" {
+		var svg []byte
+		if svg, err = f.SVG(); len(svg) <= mostImageBytes {
+			kind, data = "svg+xml", svg
 		}
-		png, err := f.PNG(ctx, scale)
-		if err != nil || len(png) <= mostImageBytes {
-			b.PNG, b.HTML = png, tag("png", png)
-			return b, err
-		}
-		wantSVG, scale = true, scale*min(0.75, math.Sqrt(mostImageBytes/float64(len(png))))
 	}
-	return b, ctx.Err()
+	b.HTML = fmt.Sprintf(`%s%s;base64,%s" width="%d" alt="%s">`,
+		imageStart, kind, base64.StdEncoding.EncodeToString(data), b.Width, html.EscapeString(f.Headline()))
+	return b, bitmap, err
+}
+
+// paint sets the bundle's PNG, and reports whether that has the full resolution.
+func (b *Bundle) paint(ctx context.Context, f *plot.Figure) (bitmap plot.Bitmap, sharp bool, err error) {
+	const fullScale, mostPixels = 2, 8e6
+	b.Width, b.Height = int(f.Width), int(f.Height)
+	scale := min(fullScale, math.Sqrt(mostPixels/(f.Width*f.Height)))
+	for {
+		if bitmap, err = f.Bitmap(ctx, scale); err == nil {
+			b.PNG, err = bitmap.PNG(ctx)
+		}
+		if err != nil || len(b.PNG) <= mostImageBytes {
+			return bitmap, scale == fullScale, err
+		}
+		scale *= min(0.75, math.Sqrt(mostImageBytes/float64(len(b.PNG))))
+	}
 }

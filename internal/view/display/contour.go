@@ -75,7 +75,7 @@ func (c Contour) Figure(ctx context.Context, m copula.Model) (*plot.Figure, erro
 	size := c.Panel(side, side)
 	surfaces := surfaces{of: c.Of, model: copulaOf(m), law: law, cells: cells, flat: c.Scale == Uniform}
 	var panels []*plot.Figure
-	undrawn := 0
+	undrawn, stretched := 0, ""
 	for i := 1; i < d; i++ {
 		for j := range i {
 			across, up := marginals[places[j]], marginals[places[i]]
@@ -86,7 +86,11 @@ func (c Contour) Figure(ctx context.Context, m copula.Model) (*plot.Figure, erro
 			if err != nil {
 				return nil, err
 			}
-			panel.Width, panel.Height, panel.Levels = size.Width, size.Height, c.levels(panel.Values)
+			if c.ownLevels() && stretchDensity(panel) {
+				stretched = "The density is that of the variables on the scales of the axes."
+			}
+			panel.Width, panel.Height, panel.Levels = size.Width, size.Height, c.levels(panel)
+			panel.Family, panel.Fixed = modelColour(m), c.FixesWidth()
 			// Panels share one colour bar if they share their levels.
 			panel.Bare = !c.ownLevels() && j < d-2
 			panels, undrawn = append(panels, panel.Figure()), undrawn+panel.Undrawn()
@@ -96,7 +100,7 @@ func (c Contour) Figure(ctx context.Context, m copula.Model) (*plot.Figure, erro
 	}
 	f := plot.Grid(d-1, panels...)
 	f.Text = "Contours: " + plot.Printable(c.title()) + "\n" + f.Text
-	return plot.Titled(f, c.title(), append(notes, surfaces.note(), plot.BeyondNote(undrawn))...), ctx.Err()
+	return plot.Titled(f, c.title(), append(notes, stretched, surfaces.note(), plot.BeyondNote(undrawn))...), ctx.Err()
 }
 
 func listLevels(levels []float64) string {
@@ -121,12 +125,12 @@ func (c Contour) title() string {
 // ownLevels reports whether each panel needs levels of its own, as a density in the units of data does.
 func (c Contour) ownLevels() bool { return c.Levels == nil && c.Of == PDF && c.Scale == AsGiven }
 
-func (c Contour) levels(values [][]float64) []float64 {
+func (c Contour) levels(panel plot.Contour) []float64 {
 	switch {
 	case c.Levels != nil:
 		return c.Levels
 	case c.ownLevels():
-		return densityLevels(values)
+		return densityLevels(panel)
 	case c.Of != PDF:
 		return []float64{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9}
 	case c.Scale == Normal:
@@ -135,22 +139,51 @@ func (c Contour) levels(values [][]float64) []float64 {
 	return []float64{0.1, 0.3, 0.6, 0.9, 1.2, 1.6, 2.5, 4, 8}
 }
 
-// densityLevels are round levels that leave given shares of a grid's total outside them.
-func densityLevels(values [][]float64) (levels []float64) {
-	cells := slices.DeleteFunc(slices.Concat(values...), func(x float64) bool { return !(x > 0 && x <= math.MaxFloat64) })
-	slices.Sort(cells)
-	var total, below float64
-	for _, x := range cells {
-		total += x
+// stretchDensity puts a density on the scales that the plot chose, and reports whether there are any. In the units
+// of the data its peak would lie far from most of the rows.
+func stretchDensity(panel plot.Contour) (changed bool) {
+	xs, ys := gridSide{axis: panel.X}.centres(len(panel.Values[0])), gridSide{axis: panel.Y}.centres(len(panel.Values))
+	for i, row := range panel.Values {
+		for j := range row {
+			stretch := panel.X.Stretch(xs[j]) * panel.Y.Stretch(ys[i])
+			row[j], changed = row[j]*stretch, changed || stretch != 1
+		}
 	}
+	return changed
+}
+
+// densityLevels are round levels that leave given shares of the probability in a panel outside them.
+func densityLevels(panel plot.Contour) (levels []float64) {
+	type cell struct{ density, probability float64 }
+	var cells []cell
+	var total, below float64
+	heights, widths := cellSizes(panel.Y, len(panel.Values)), cellSizes(panel.X, len(panel.Values[0]))
+	for i, row := range panel.Values {
+		for j, x := range row {
+			if probability := x * heights[i] * widths[j]; probability > 0 && probability <= math.MaxFloat64 {
+				cells, total = append(cells, cell{x, probability}), total+probability
+			}
+		}
+	}
+	slices.SortFunc(cells, func(a, b cell) int { return cmp.Compare(a.density, b.density) })
 	shares := []float64{0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9}
-	for _, x := range cells {
-		for below += x; len(shares) > 0 && below >= shares[0]*total; shares = shares[1:] {
-			unit := math.Pow(10, math.Floor(math.Log10(x))-1)
-			levels = append(levels, unit*math.Floor(x/unit))
+	for _, c := range cells {
+		for below += c.probability; len(shares) > 0 && below >= shares[0]*total; shares = shares[1:] {
+			unit := math.Pow(10, math.Floor(math.Log10(c.density))-1)
+			levels = append(levels, unit*math.Floor(c.density/unit))
 		}
 	}
 	return slices.Compact(levels)
+}
+
+// cellSizes divides an axis into equal lengths, and gives their sizes in the units of its density.
+func cellSizes(a plot.Axis, cells int) []float64 {
+	sizes := make([]float64, cells)
+	for k := range sizes {
+		at := func(offset float64) float64 { return a.At((float64(k) + offset) / float64(cells)) }
+		sizes[k] = (at(1) - at(0)) / a.Stretch(at(0.5))
+	}
+	return sizes
 }
 
 // panel sets the axes and the points of one pair.

@@ -22,6 +22,8 @@ type Data struct {
 	Columns [][]float64
 	// Note says which rows these are, if not all.
 	Note string
+	// scale is what On has put the columns on.
+	scale Scale
 }
 
 // DataOf gives the numeric columns of a table.
@@ -64,7 +66,7 @@ func (d Data) column(name string) []float64 {
 
 // Pick gives the named columns, in that order.
 func (d Data) Pick(names []string) (Data, error) {
-	picked := Data{Names: names, Note: d.Note}
+	picked := Data{Names: names, Note: d.Note, scale: d.scale}
 	for _, name := range names {
 		column := d.column(name)
 		if column == nil {
@@ -90,11 +92,18 @@ const (
 	AsGiven Scale = "data"
 	Uniform Scale = "uniform"
 	Normal  Scale = "normal"
+	// Linear is AsGiven with linear axes, however heavy the tails.
+	Linear Scale = "linear"
 )
+
+// measure says what the scale makes of the values in a column, if it changes them.
+func (s Scale) measure() string {
+	return map[Scale]string{Uniform: "scaled rank", Normal: "normal score"}[s]
+}
 
 // On puts each column on a scale, by its ranks. Missing values stay missing.
 func (d Data) On(ctx context.Context, scale Scale) (Data, error) {
-	if scale == AsGiven {
+	if d.scale = scale; scale == AsGiven || scale == Linear {
 		return d, nil
 	}
 	d.Columns = slices.Clone(d.Columns)
@@ -191,13 +200,20 @@ func (d Data) pairs(ctx context.Context, title string, effort int) (*plot.Figure
 		return nil, TooManyVariables(len(d.Columns))
 	}
 	if len(d.Columns) == 1 {
-		return plot.Histogram{Options: plot.Options{Title: title}, Note: d.Note, Names: d.Names, Columns: d.Columns}.Figure()
+		o := plot.Options{Title: title, X: plot.AxisOptions{Linear: d.scale == Linear}}
+		if measure := d.scale.measure(); measure != "" {
+			o.X.Label = new(d.Names[0] + ", " + measure)
+		}
+		return plot.Histogram{Options: o, Note: d.Note, Names: d.Names, Columns: d.Columns}.Figure()
 	}
 	tau, note, err := d.taus(ctx, effort)
 	if err != nil {
 		return nil, err
 	}
-	return plot.Pairs{Title: title, Note: d.Note + " " + note, Names: d.Names, Columns: d.Columns, Tau: tau}.Figure(ctx)
+	return plot.Pairs{
+		Title: title, Note: d.Note + " " + note, Names: d.Names, Columns: d.Columns, Tau: tau,
+		Measure: d.scale.measure(), Linear: d.scale == Linear,
+	}.Figure(ctx)
 }
 
 // Heatmap maps Kendall's τ of each pair of columns.

@@ -139,7 +139,7 @@ func TestSummaryAndTauSkipMissingValues(t *testing.T) {
 	}
 	a[100] = math.NaN()
 	data := must(table.New([]string{"a", "b", "constant"}, [][]float64{a, b, make([]float64, 101)}))
-	if html := must(Value(t.Context(), data)).HTML; !strings.Contains(html, "<th>mean</th><td>49.5</td><td>-50</td>") ||
+	if html := strings.NewReplacer("\u2007", "", "\u00a0", "").Replace(must(Value(t.Context(), data)).HTML); !strings.Contains(html, "<th>mean</th><td>49.5</td><td>−50</td>") ||
 		!strings.Contains(html, "<th>missing</th><td>1</td><td>0</td>") {
 		t.Error(visibleText(t, html))
 	}
@@ -151,7 +151,7 @@ func TestSummaryAndTauSkipMissingValues(t *testing.T) {
 
 func TestFractionsNeverRoundToTheirLimits(t *testing.T) {
 	got := []string{fraction(0.5), fraction(0.9999997), fraction(3e-9), fraction(1), number(0.99999999, 6)}
-	if want := []string{"0.5000", "0.9999997", "3e-9", "1.0000", "0.99999999"}; !slices.Equal(got, want) {
+	if want := []string{"0.5000", "0.9999997", "3e−9", "1.0000", "0.99999999"}; !slices.Equal(got, want) {
 		t.Error(got)
 	}
 }

@@ -16,17 +16,19 @@ import (
 
 // facts are what a display says about one family. A measure is NaN if no single number gives it.
 type facts struct {
-	name, title, parameters string
-	tau, lower, upper       float64
-	// crossed is the tail dependence in the other two corners, which only negative dependence makes notable.
-	crossed float64
+	title, parameters string
+	// colour is what the family's colour goes by.
+	colour            string
+	tau, lower, upper float64
+	// These are the tail coefficients of the other two corners, with the first variable across.
+	upperLeft, lowerRight float64
 }
 
 var greek = strings.NewReplacer("theta", "θ", "delta", "δ", "rho", "ρ", "beta", "β", "psi", "ψ")
 
 func factsOf(f family.Family) facts {
 	nan := math.NaN()
-	about := facts{name: f.Name(), title: f.Name(), tau: nan, lower: nan, upper: nan}
+	about := facts{title: f.Name(), colour: colourOf(f), tau: nan, lower: nan, upper: nan, upperLeft: nan, lowerRight: nan}
 	if d := catalog.Family(f).Definition(); d != nil {
 		about.title = d.Formula.Name
 	}
@@ -65,13 +67,29 @@ func factsOf(f family.Family) facts {
 			return err
 		}
 		corners := p.Tails()
-		about.lower, about.upper, about.crossed = corners[0][0], corners[1][1], max(corners[0][1], corners[1][0])
+		about.lower, about.upper, about.upperLeft, about.lowerRight = corners[0][0], corners[1][1], corners[0][1], corners[1][0]
 		if tau, err := f.Tau(); err == nil {
 			about.tau = tau
 		}
 		return nil
 	})
 	return about
+}
+
+// colourOf tells users' families apart by their formulas, since they may all be called psi.
+func colourOf(f family.Family) string {
+	if d := catalog.Family(f).Definition(); d != nil {
+		return f.Name() + " " + d.Formula.Name + " " + d.Formula.Source
+	}
+	return f.Name()
+}
+
+// modelColour is empty unless a model's copula is one family.
+func modelColour(m copula.Model) string {
+	if flat, ok := copulaOf(m).(*family.Model); ok {
+		return colourOf(flat.Family())
+	}
+	return ""
 }
 
 func correlationRange(size int, at func(i, j int) float64) string {
@@ -87,8 +105,29 @@ func correlationRange(size int, at func(i, j int) float64) string {
 	return "ρ from " + plot.Fixed(lo, 2) + " to " + plot.Fixed(hi, 2)
 }
 
-// details are the lines under the family's name in a diagram.
+// details are the lines under the family's name in a diagram. They name each corner that has tail dependence.
 func (f facts) details() []string {
+	lines := f.alongDiagonal()
+	if f.upperLeft > 0 {
+		lines = append(lines, "upper left λ = "+plot.Fixed(f.upperLeft, 2))
+	}
+	if f.lowerRight > 0 {
+		lines = append(lines, "lower right λ = "+plot.Fixed(f.lowerRight, 2))
+	}
+	return lines
+}
+
+// text is the family's line in the plain form of a diagram.
+func (f facts) text(heading string) string {
+	parts := append([]string{heading}, f.alongDiagonal()...)
+	if opposite := max(f.upperLeft, f.lowerRight); opposite > 0 && max(f.lower, f.upper) == 0 {
+		parts = append(parts, "opposite-tail λ = "+plot.Fixed(opposite, 2))
+	}
+	return strings.Join(parts, "  ")
+}
+
+// alongDiagonal gives the parameters, τ, and the tail dependence at (0, 0) and (1, 1).
+func (f facts) alongDiagonal() []string {
 	lines := []string{f.parameters}
 	if !math.IsNaN(f.tau) {
 		lines = append(lines, "τ = "+plot.Fixed(f.tau, 2))
@@ -100,17 +139,23 @@ func (f facts) details() []string {
 		lines = append(lines, "lower λ = "+plot.Fixed(f.lower, 2))
 	case f.upper > 0:
 		lines = append(lines, "upper λ = "+plot.Fixed(f.upper, 2))
-	case f.crossed > 0:
-		lines = append(lines, "opposite-tail λ = "+plot.Fixed(f.crossed, 2))
 	}
 	return slices.DeleteFunc(lines, func(line string) bool { return line == "" })
 }
 
-var factsHeader = []string{"family", "parameters", "τ", "lower tail λ", "upper tail λ"}
+var factsHeader = []string{"family", "parameters", "τ", "lower tail λ", "upper tail λ", "upper left λ", "lower right λ"}
+
+// cornerNote explains the last two columns where they matter.
+func cornerNote(all ...facts) string {
+	if !slices.ContainsFunc(all, func(f facts) bool { return max(f.upperLeft, f.lowerRight) > 0 }) {
+		return ""
+	}
+	return "In the upper left corner the first variable is low and the second high, and in the lower right the reverse."
+}
 
 func (f facts) cells() []string {
 	cells := []string{f.title, f.parameters}
-	for _, x := range []float64{f.tau, f.lower, f.upper} {
+	for _, x := range []float64{f.tau, f.lower, f.upper, f.upperLeft, f.lowerRight} {
 		if math.IsNaN(x) {
 			cells = append(cells, "")
 		} else {
@@ -121,7 +166,9 @@ func (f facts) cells() []string {
 }
 
 func (p *page) family(f family.Family) {
-	p.grid(grid{header: factsHeader, rows: [][]string{factsOf(f).cells()}, left: func(j int) bool { return j < 2 }})
+	about := factsOf(f)
+	p.grid(grid{header: factsHeader, rows: [][]string{about.cells()}, left: func(j int) bool { return j < 2 }})
+	p.note(cornerNote(about))
 }
 
 // Family shows a family's numbers and, if it has all its parameters, its shape.
@@ -150,7 +197,7 @@ func sampleAndContours(ctx context.Context, m copula.Model) (*plot.Figure, error
 	cloud, err := plot.Chart{
 		Title: "A sample of " + plot.Count(rows, "row"),
 		X:     plot.Unit(data.Names[0]), Y: plot.Unit(data.Names[1]), Width: side, Height: side,
-		Series: []plot.Series{{Kind: plot.Points, X: data.Columns[0], Y: data.Columns[1]}},
+		Series: []plot.Series{{Kind: plot.Points, X: data.Columns[0], Y: data.Columns[1], Family: modelColour(m)}},
 	}.Figure()
 	if err != nil {
 		return nil, err

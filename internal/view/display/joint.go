@@ -12,8 +12,8 @@ import (
 	"github.com/sklar-lang/sklar/internal/view/plot"
 )
 
-// jointModel shows a table of the margins above the display of their copula.
-func jointModel(ctx context.Context, j *copula.Joint, name string, fit *Fit, text string) (Bundle, error) {
+// margins adds a table of a joint model's margins, to stand above the display of their copula.
+func (p *page) margins(ctx context.Context, j *copula.Joint, name string) error {
 	names, margins := j.Variables(), j.Margins()
 	levels := []float64{0.005, 0.5, 0.995}
 	cols := []table.Col{{Name: "variable"}, {Name: "margin"}, {Name: "0.5%"}, {Name: "median"}, {Name: "99.5%"}}
@@ -29,14 +29,11 @@ func jointModel(ctx context.Context, j *copula.Joint, name string, fit *Fit, tex
 	}
 	t, err := table.FromCols(cols)
 	if err != nil {
-		return Bundle{}, err
+		return err
 	}
-	var p page
 	p.heading(Caption(j, name), "with these margins, on the copula below")
 	p.rows(t, int64(len(margins)), nil)
-	inner, err := Model(ctx, j.Copula(), "", fit, text)
-	p.WriteString(inner.HTML)
-	return p.bundle(inner.Text), err
+	return nil
 }
 
 func shortMargin(m margin.Margin) string {
@@ -49,7 +46,7 @@ func shortMargin(m margin.Margin) string {
 		}
 	}
 	if arguments == nil {
-		return m.String()
+		return plot.WithMinusSigns(m.String())
 	}
 	return m.Name() + "(" + strings.Join(arguments, ", ") + ")"
 }

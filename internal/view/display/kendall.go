@@ -21,6 +21,8 @@ type KendallCurve struct {
 	Dim  int
 	z, k []float64
 	note string
+	// family gives the curve of a flat model its colour.
+	family string
 	// observed curves are drawn as points where that is the custom.
 	observed bool
 }
@@ -49,7 +51,7 @@ func KendallOfData(ctx context.Context, name string, data Data) (KendallCurve, e
 func KendallOfModel(ctx context.Context, name string, m copula.Model) (KendallCurve, error) {
 	flat, ok := m.(*family.Model)
 	if ok && (len(m.Variables()) == 2 || flat.Family().Info().Archimedean && flat.Family().Rotation() == 0) {
-		curve := KendallCurve{Name: cmp.Or(name, flat.Family().String()), Dim: len(m.Variables()), z: kendallLevels()}
+		curve := KendallCurve{Name: cmp.Or(name, flat.Family().String()), Dim: len(m.Variables()), z: kendallLevels(), family: modelColour(m)}
 		if k, err := kendall.LevelCDF(ctx, m, curve.z); err == nil {
 			if curve.k = k.Values; k.Approximation != "" {
 				curve.note = fmt.Sprintf("The curve of %s is %s.", plot.Clipped(curve.Name), k.Approximation)
@@ -63,6 +65,7 @@ func KendallOfModel(ctx context.Context, name string, m copula.Model) (KendallCu
 	}
 	curve, err := KendallOfData(ctx, cmp.Or(name, "model"), data)
 	curve.note, curve.observed = fmt.Sprintf("The curve of %s is approximate, from %s.", plot.Clipped(curve.Name), plot.Count(KendallRows, "simulated row")), false
+	curve.family = modelColour(m)
 	return curve, err
 }
 
@@ -126,7 +129,14 @@ func KendallPlot(ctx context.Context, o plot.Options, style KendallStyle, curves
 	}
 	guides := []KendallCurve{{Dim: dim, z: levels, k: independent.Values}, {Dim: dim, z: levels, k: levels}}
 	for i, curve := range slices.Concat(guides, curves) {
-		s := plot.Series{Name: curve.Name, X: curve.z, Y: curve.k, Colour: max(i-len(guides), 0)}
+		colour := max(i-len(guides), 0)
+		if colour >= plot.Black { // which is for the first data
+			colour++
+		}
+		s := plot.Series{Name: curve.Name, X: curve.z, Y: curve.k, Colour: colour, Family: curve.family}
+		if curve.observed && !slices.ContainsFunc(curves[:i-len(guides)], func(c KendallCurve) bool { return c.observed }) {
+			s.Colour = plot.Black
+		}
 		switch style {
 		case kPlot:
 			quantiles, err := underIndependence(ctx, kendall.LevelQuantile, curve.Dim, curve.k)

@@ -37,7 +37,12 @@ func marginalsOf(m copula.Model, scale Scale) ([]marginal, error) {
 	}
 	marginals := make([]marginal, len(names))
 	for i, name := range names {
-		frame.Label = name
+		switch frame.Label = name; {
+		case scale == Normal:
+			frame.Label += ", normal score"
+		case scale == Uniform && hasMargins(m):
+			frame.Label += ", probability"
+		}
 		marginals[i] = marginal{name, margins[i], frame}
 	}
 	return marginals, err
@@ -78,13 +83,18 @@ func (w window) around(cdf, survival []float64) window {
 
 // axis shows the window and the data, and nothing beyond the margin's range unless the data lie there.
 func (v marginal) axis(ctx context.Context, o plot.AxisOptions, w window, data ...[]float64) (plot.Axis, error) {
-	quantiles, err := v.Quantile(ctx, []float64{0, w.from, w.to, 1})
+	const steps = 100
+	levels := []float64{0, 1, w.from, w.to}
+	for k := 1; k < steps; k++ {
+		levels = append(levels, float64(k)/steps)
+	}
+	quantiles, err := v.Quantile(ctx, levels)
 	if err != nil {
 		return plot.Axis{}, fmt.Errorf("in the margin of %s, %w", plot.Clipped(v.name), err)
 	}
-	shown := append([][]float64{quantiles[1:3]}, data...)
-	a := plot.AxisOptions{Log: o.Log}.Applied(v.frame, shown...)
-	lowest, highest := quantiles[0], quantiles[3]
+	shown := append([][]float64{quantiles[2:]}, data...)
+	a := plot.AxisOptions{Log: o.Log}.Applied(o.Suited(v.frame, shown...), shown...)
+	lowest, highest := quantiles[0], quantiles[1]
 	for _, x := range slices.Concat(data...) {
 		if x < lowest {
 			lowest = math.Inf(-1)

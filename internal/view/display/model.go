@@ -36,33 +36,30 @@ func Structure(ctx context.Context, m copula.Model, title string, trees int) (*p
 		return vineTrees(ctx, v, title, trees)
 	}
 	p := describe.Of(m)
-	return plot.Tree(title, p.Kind.Note, groupOf(ctx, p)), ctx.Err()
+	return plot.Tree(title, p.Kind.Note, groupOf(ctx, p, "")), ctx.Err()
 }
 
-func familyGroup(ctx context.Context, f family.Family) *plot.Group {
-	if ctx.Err() != nil {
-		return &plot.Group{}
-	}
-	about := factsOf(f)
-	return &plot.Group{Heading: about.title, Family: about.name, Details: about.details()}
-}
-
-func groupOf(ctx context.Context, p *describe.Part) *plot.Group {
+// groupOf adds a remark to the name of the part's family.
+func groupOf(ctx context.Context, p *describe.Part, remark string) *plot.Group {
 	if p.Family == nil {
 		return &plot.Group{Heading: p.Kind.Title, Family: p.Kind.Title, Variables: p.Variables(),
 			Details: []string{plot.Count(len(p.Members), "edge")}}
 	}
-	g := familyGroup(ctx, *p.Family)
+	if ctx.Err() != nil {
+		return &plot.Group{}
+	}
+	about := factsOf(*p.Family)
+	g := &plot.Group{Heading: about.title + remark, Family: about.colour, Details: about.details(), Text: about.text(about.title + remark)}
 	for _, member := range p.Members {
 		if member.Variable != "" {
 			g.Variables = append(g.Variables, member.Variable)
 			continue
 		}
-		inner := groupOf(ctx, member)
-		if member.Model != nil && member.Family != nil && !member.Kind.Inline {
-			inner.Heading += " (" + member.Kind.Noun + ")"
+		kind := ""
+		if member.Model != nil && !member.Kind.Inline {
+			kind = " (" + member.Kind.Noun + ")"
 		}
-		g.Groups = append(g.Groups, inner)
+		g.Groups = append(g.Groups, groupOf(ctx, member, kind))
 	}
 	return g
 }
@@ -80,16 +77,20 @@ const ShownEstimates = wholeRows
 
 // Model shows a model's structure with the numbers of each family in it. Fit may be nil.
 func Model(ctx context.Context, m copula.Model, name string, fit *Fit, text string) (Bundle, error) {
-	if j, ok := m.(*copula.Joint); ok {
-		return jointModel(ctx, j, name, fit, text)
-	}
 	var p page
+	if j, ok := m.(*copula.Joint); ok {
+		if err := p.margins(ctx, j, name); err != nil {
+			return Bundle{}, err
+		}
+		m, name = j.Copula(), ""
+	}
+	start := p.Len()
 	variables := m.Variables()
 	p.heading(Caption(m, name), fmt.Sprintf("of %s: %s", plot.Count(len(variables), "variable"), plot.Listed(variables)))
 	if fit != nil {
-		p.heading("Fitted", fit.Scores)
+		p.heading("Fitted", plot.WithMinusSigns(fit.Scores))
 		listed := 0
-		for ; listed < min(len(fit.Warnings), listedRows) && p.Len() < mostGridBytes/2; listed++ {
+		for ; listed < min(len(fit.Warnings), listedRows) && p.Len()-start < mostGridBytes/2; listed++ {
 			p.heading("Warning:", fit.Warnings[listed])
 		}
 		if hidden := len(fit.Warnings) - listed; hidden > 0 {
@@ -105,7 +106,7 @@ func Model(ctx context.Context, m copula.Model, name string, fit *Fit, text stri
 		err = p.figure(ctx, f)
 	}
 	if v, ok := m.(*vine.Model); ok && err == nil {
-		err = p.edges(ctx, v)
+		err = cmp.Or(p.edgeContours(ctx, v), p.edges(ctx, v))
 	}
 	if fit != nil && fit.Parameters != nil {
 		p.rows(fit.Parameters, int64(fit.Parameters.Rows()), nil)

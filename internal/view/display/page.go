@@ -4,15 +4,17 @@ import (
 	"context"
 	"fmt"
 	"html"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/sklar-lang/sklar/internal/view/plot"
 )
 
-// A page collects the HTML of a display. All text passes through escape.
-type page struct{ strings.Builder }
+// A page collects a display as HTML, in which all text passes through escape, and as the blocks of its PNG.
+type page struct {
+	strings.Builder
+	blocks []plot.Block
+}
 
 // mostProseChars bounds a heading or a note, which may quote a user's text.
 const mostProseChars = 2000
@@ -26,17 +28,22 @@ var mathDelimiters = strings.NewReplacer("$", "<span>$</span>", `\`, `<span>\</s
 
 func (p *page) heading(title, rest string) {
 	fmt.Fprintf(p, "<p><strong>%s</strong> %s</p>\n", escape(title), escape(rest))
+	p.blocks = append(p.blocks, plot.Block{Heading: title, Text: rest})
 }
 
 func (p *page) note(notes ...string) {
 	if text := strings.TrimSpace(strings.Join(notes, " ")); text != "" {
 		fmt.Fprintf(p, "<p><small>%s</small></p>\n", escape(text))
+		p.blocks = append(p.blocks, plot.Block{Text: text})
 	}
 }
 
 func (p *page) figure(ctx context.Context, f *plot.Figure) error {
-	b, err := Figure(ctx, f)
-	fmt.Fprintf(p, "<p>%s</p>\n", b.HTML)
+	b, bitmap, err := figure(ctx, f)
+	if err == nil {
+		fmt.Fprintf(p, "<p>%s</p>\n", b.HTML)
+		p.blocks = append(p.blocks, plot.Block{Figure: bitmap.Figure()})
+	}
 	return err
 }
 
@@ -47,7 +54,12 @@ func (p *page) noFigure(ctx context.Context, cause error) error {
 }
 
 func (p *page) bundle(text string) Bundle {
-	return Bundle{Text: Bounded(text), HTML: "<div>\n" + p.String() + "</div>"}
+	b := Bundle{Text: Bounded(text), HTML: "<div>\n" + p.String() + "</div>"}
+	if slices.ContainsFunc(p.blocks, func(block plot.Block) bool { return block.Figure != nil }) {
+		// The figures are painted already and the page is bounded, so this is short. Only a context could fail it.
+		_, _, _ = b.paint(context.Background(), plot.Page(p.blocks))
+	}
+	return b
 }
 
 // A grid is a table of text. Its first column labels the rows.
@@ -61,7 +73,33 @@ type grid struct {
 // mostGridBytes bounds a table whose every cell is long and full of characters that need escaping.
 const mostGridBytes = 60_000
 
+// undrawnSigns are not in the built-in font.
+var undrawnSigns = strings.NewReplacer("⋮", "…", "✓\u00a0", "", "✗\u00a0", "", "?\u00a0", "")
+
+// table gives the grid's first rows for a picture.
+func (g grid) table(rows int) *plot.Table {
+	t := &plot.Table{Rows: [][]string{g.header}}
+	for j := range g.header {
+		t.Left = append(t.Left, g.flushLeft(j))
+	}
+	for _, row := range g.rows[:rows] {
+		cells := make([]string, len(row))
+		for j, cell := range row {
+			cells[j] = undrawnSigns.Replace(cell)
+		}
+		t.Rows = append(t.Rows, cells)
+	}
+	return t
+}
+
+func (g grid) flushLeft(column int) bool { return g.left != nil && g.left(column) }
+
 func (p *page) grid(g grid) {
+	for j := 1; j < len(g.header); j++ {
+		if !g.flushLeft(j) {
+			alignDecimals(g.rows, j)
+		}
+	}
 	row := func(cells []string, header bool) {
 		p.WriteString("<tr>")
 		for j, cell := range cells {
@@ -69,7 +107,7 @@ func (p *page) grid(g grid) {
 			if header || j == 0 {
 				tag = "th"
 			}
-			if g.left != nil && g.left(j) {
+			if g.flushLeft(j) {
 				// Viewers that strip style keep align.
 				align = ` align="left" style="text-align:left"`
 			}
@@ -78,7 +116,7 @@ func (p *page) grid(g grid) {
 		p.WriteString("</tr>\n")
 	}
 	start := p.Len()
-	p.WriteString("<table>\n<thead>")
+	p.WriteString(`<table style="font-variant-numeric:tabular-nums">` + "\n<thead>")
 	row(g.header, true)
 	p.WriteString("</thead>\n<tbody>\n")
 	shown := 0
@@ -86,37 +124,8 @@ func (p *page) grid(g grid) {
 		row(g.rows[shown], false)
 	}
 	p.WriteString("</tbody>\n</table>\n")
+	p.blocks = append(p.blocks, plot.Block{Table: g.table(shown)})
 	if shown < len(g.rows) {
 		p.note("Left out for size: " + plot.Count(len(g.rows)-shown, "more row") + ".")
 	}
-}
-
-// number writes whole numbers in full and others to so many digits, with an ASCII minus so that they can be pasted.
-func number(x float64, digits int) string {
-	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
-		return fmt.Sprintf("%.0f", x+0)
-	}
-	// A probability must not seem to be 1 when it is not.
-	for plot.Short(math.Abs(x), digits) == "1" && math.Abs(x) < 1 {
-		digits++
-	}
-	return strings.ReplaceAll(plot.Short(x, digits), "−", "-")
-}
-
-// fraction writes a probability or a correlation to four decimals, so that a column of them lines up, unless
-// that would round it to 0 or 1.
-func fraction(x float64) string {
-	if size := math.Abs(x); size > 0 && size < 1e-4 || size > 1-1e-4 && size < 1 {
-		return number(x, 2)
-	}
-	return fmt.Sprintf("%.4f", x+0)
-}
-
-// formatFor writes values as fractions if they all are, and are not all small or whole.
-func formatFor(values []float64, digits int) func(float64) string {
-	if !slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x) > 1 }) &&
-		slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x) > 0.05 && math.Abs(x) < 1 }) {
-		return fraction
-	}
-	return func(x float64) string { return number(x, digits) }
 }

@@ -58,10 +58,16 @@ func quantilePanel(ctx context.Context, o plot.Options, m margin.Margin, name st
 	if name == "" {
 		name = "data"
 	}
+	// Both axes take one scale, on which the dashed line is straight.
+	var across plot.Axis
+	if !o.Y.Log && o.Y.Limits == nil {
+		across = o.X.Suited(across, sorted, []float64{expected[0], expected[len(expected)-1]})
+	}
+	up := across
+	across.Label, up.Label = "quantile of "+m.Name(), name
 	return plot.Chart{
 		Options: o, Note: note, Width: 380, Height: 360,
-		X: o.X.Applied(plot.Axis{Label: "quantile of " + m.Name()}, expected),
-		Y: o.Y.Applied(plot.Axis{Label: name}, expected, observed),
+		X: o.X.Applied(across, expected), Y: o.Y.Applied(up, expected, observed),
 		Series: []plot.Series{
 			{Kind: plot.Band, X: expected, Y: quantiles[1], Upper: quantiles[2]},
 			{Kind: plot.Guide, X: expected, Y: expected},

@@ -81,30 +81,29 @@ func (p *page) rows(head *table.Table, total int64, data *Data) {
 	all := table.Cols(head)
 	cols := all[:min(len(all), shownColumns)]
 	g := grid{header: []string{""}, left: func(j int) bool { return j > 0 && cols[j-1].IsText() }}
-	formats := make([]func(float64) string, len(cols))
-	for j, col := range cols {
-		g.header = append(g.header, plot.Clipped(col.Name))
-		// A table shown whole is a result, and keeps its digits.
-		if formats[j] = func(x float64) string { return number(x, 6) }; data != nil && !col.IsText() {
-			formats[j] = formatFor(data.column(col.Name), 6)
-		}
-	}
 	for i := range head.Rows() {
-		row := []string{strconv.Itoa(i + 1)}
-		for j, col := range cols {
-			if col.IsText() {
-				row = append(row, plot.Clipped(col.Text[i]))
-			} else {
-				row = append(row, formats[j](col.Numbers[i]))
-			}
-		}
-		g.rows = append(g.rows, row)
+		g.rows = append(g.rows, []string{strconv.Itoa(i + 1)})
 	}
-	if int64(head.Rows()) < total {
-		g.rows = append(g.rows, slices.Repeat([]string{"⋮"}, len(g.header)))
+	cut := int64(head.Rows()) < total
+	if cut {
+		g.rows = append(g.rows, []string{"⋮"})
 	}
 	if data != nil {
-		g.rows = append(g.rows, data.summary(cols, formats)...)
+		g.rows = append(g.rows, []string{"mean"}, []string{"sd"}, []string{"min"}, []string{"max"})
+		if slices.ContainsFunc(cols, func(col table.Col) bool { return table.Missing(data.column(col.Name)) > 0 }) {
+			g.rows = append(g.rows, []string{"missing"})
+		}
+	}
+	for _, col := range cols {
+		g.header = append(g.header, plot.Clipped(col.Name))
+		cells, below := cellsOf(col, data)
+		if cut {
+			cells = append(cells, "⋮")
+		}
+		cells = slices.Concat(cells, below, make([]string, len(g.rows)))
+		for i := range g.rows {
+			g.rows[i] = append(g.rows[i], cells[i])
+		}
 	}
 	p.grid(g)
 	if len(cols) < len(all) {
@@ -112,31 +111,42 @@ func (p *page) rows(head *table.Table, total int64, data *Data) {
 	}
 }
 
-// summary gives rows of statistics under cols. The count of missing values is there only if some are.
-func (d Data) summary(cols []table.Col, formats []func(float64) string) [][]string {
-	rows := [][]string{{"mean"}, {"sd"}, {"min"}, {"max"}, {"missing"}}
-	anyMissing := false
-	for c, col := range cols {
-		format := formats[c]
-		cells := make([]string, len(rows))
-		if x := d.column(col.Name); x != nil {
-			if table.Missing(x) > 0 {
-				x, anyMissing = present(x, x), true
-			}
-			if len(x) > 0 {
-				m := summary.MomentsOf(x)
-				cells = []string{format(m.Mean()), format(m.SD()), format(m.Min), format(m.Max), ""}
-			}
-			cells[4] = strconv.Itoa(d.Rows() - len(x))
+// cellsOf writes a column's first values. With data, it also gives the mean, sd, min, max and missing count of all.
+func cellsOf(col table.Col, data *Data) (cells, statistics []string) {
+	if col.IsText() {
+		for _, text := range col.Text {
+			cells = append(cells, plot.Clipped(text))
 		}
-		for k, cell := range cells {
-			rows[k] = append(rows[k], cell)
-		}
+		return cells, nil
 	}
-	if !anyMissing {
-		return rows[:4]
+	if data == nil { // a table shown whole is a result, and keeps its digits
+		return written(col.Numbers, formatFor(col.Numbers, 6)), nil
 	}
-	return rows
+	x := data.column(col.Name)
+	if table.Missing(x) > 0 {
+		x = present(x, x)
+	}
+	missing := strconv.Itoa(data.Rows() - len(x))
+	if len(x) == 0 {
+		return written(col.Numbers, fraction), []string{"", "", "", "", missing}
+	}
+	m := summary.MomentsOf(x)
+	moments := []float64{m.Mean(), m.SD(), m.Min, m.Max}
+	format := formatFor(slices.Concat(col.Numbers, moments), 6)
+	if fractions(x) {
+		format = fraction
+	} else if !slices.ContainsFunc(x, func(value float64) bool { return !whole(value) }) { // counts stay counts
+		format = func(value float64) string { return number(value, 6) }
+	}
+	return written(col.Numbers, format), append(written(moments, format), missing)
+}
+
+func written(values []float64, format func(float64) string) []string {
+	texts := make([]string, len(values))
+	for i, x := range values {
+		texts[i] = format(x)
+	}
+	return texts
 }
 
 // overview adds the plot that suits the number of variables.
@@ -173,13 +183,12 @@ func Matrix(ctx context.Context, m *table.Matrix, text string) (Bundle, error) {
 	}
 	g := grid{header: []string{""}}
 	format := formatFor(m.Values.RawMatrix().Data, 6)
+	if fractions(m.Values.RawMatrix().Data) {
+		format = fraction
+	}
 	for i, name := range m.Names {
 		g.header = append(g.header, plot.Clipped(name))
-		row := []string{plot.Clipped(name)}
-		for _, x := range m.Values.RawRowView(i) {
-			row = append(row, format(x))
-		}
-		g.rows = append(g.rows, row)
+		g.rows = append(g.rows, append([]string{plot.Clipped(name)}, written(m.Values.RawRowView(i), format)...))
 	}
 	p.grid(g)
 	p.note(m.Note)
@@ -195,10 +204,22 @@ type Section struct {
 // Sections shows tables one below another, each with its notes.
 func Sections(text string, sections ...Section) Bundle {
 	var p page
+	p.sections(sections)
+	return p.bundle(text)
+}
+
+// Illustrated is Sections with a figure below them.
+func Illustrated(ctx context.Context, text string, f *plot.Figure, sections ...Section) (Bundle, error) {
+	var p page
+	p.sections(sections)
+	err := p.figure(ctx, f)
+	return p.bundle(text), err
+}
+
+func (p *page) sections(sections []Section) {
 	for _, s := range sections {
-		p.heading(s.Title, s.About)
+		p.heading(s.Title, plot.WithMinusSigns(s.About))
 		p.rows(table.Slice(s.Table, 0, min(s.Table.Rows(), listedRows)), int64(s.Table.Rows()), nil)
 		p.note(s.Table.Notes()...)
 	}
-	return p.bundle(text)
 }

@@ -43,7 +43,7 @@ func vineTrees(ctx context.Context, m *vine.Model, title string, count int) (*pl
 		}
 	}
 	if len(trees) == 0 {
-		return plot.Tree(title, "", &plot.Group{Heading: "independence", Variables: variables}), nil
+		return plot.Tree(title, "", &plot.Group{Heading: "independence", Family: "independence", Variables: variables}), nil
 	}
 	nodes, index := variables, map[string]int{}
 	for j, name := range variables {
@@ -80,8 +80,7 @@ func labelledEdge(e vine.Edge, roomy bool) plot.Edge {
 		return plot.Edge{Label: []string{"indep."}, Text: edgeName(e) + ": independence"}
 	}
 	about := factsOf(e.Family)
-	edge := plot.Edge{Family: about.name, Label: []string{about.title}}
-	edge.Text = edgeName(e) + ": " + strings.Join(append([]string{about.title}, about.details()...), "  ")
+	edge := plot.Edge{Family: about.colour, Label: []string{about.title}, Text: edgeName(e) + ": " + about.text(about.title)}
 	if roomy || math.IsNaN(about.tau) {
 		edge.Label = append(edge.Label, about.parameters)
 	}
@@ -93,17 +92,21 @@ func labelledEdge(e vine.Edge, roomy bool) plot.Edge {
 
 // edges lists the first of a vine's dependent edges, tree by tree.
 func (p *page) edges(ctx context.Context, m *vine.Model) error {
-	edges := slices.DeleteFunc(m.Edges(), independent)
+	edges := dependent(m.Edges())
 	slices.SortStableFunc(edges, func(a, b vine.Edge) int { return len(a.Given) - len(b.Given) })
 	g := grid{header: slices.Concat([]string{"tree", "edge"}, factsHeader), left: func(j int) bool { return j >= 1 && j <= 3 }}
+	var listed []facts
 	for _, e := range edges[:min(len(edges), listedRows)] {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		g.rows = append(g.rows, slices.Concat([]string{strconv.Itoa(len(e.Given) + 1), plot.Clipped(edgeName(e))}, factsOf(e.Family).cells()))
+		about := factsOf(e.Family)
+		listed = append(listed, about)
+		g.rows = append(g.rows, slices.Concat([]string{strconv.Itoa(len(e.Given) + 1), plot.Clipped(edgeName(e))}, about.cells()))
 	}
 	if len(edges) > 0 {
 		p.grid(g)
+		p.note(cornerNote(listed...))
 	}
 	if len(edges) > listedRows {
 		p.note("Not listed: " + plot.Count(len(edges)-listedRows, "more dependent edge") + ".")

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"math"
+	"strings"
 	"time"
 )
 
@@ -14,6 +15,14 @@ type Axis struct {
 	Unnumbered bool
 	// Dates says that the values are Days.
 	Dates bool
+	// Names, if any, stand at 1, 2 and so on in place of numbers.
+	Names []string
+	// chosen says that the scale is the plot's own choice: Log, asinh(x/knee), or that of ranks.
+	chosen bool
+	knee   float64
+	ranks  *ranking
+	// whole keeps the ticks on whole numbers.
+	whole bool
 	// room is kept free beside a vertical axis for names that the plot writes there, in pixels.
 	room float64
 }
@@ -21,8 +30,15 @@ type Axis struct {
 // Unit is an axis from 0 to 1.
 func Unit(label string) Axis { return Axis{Label: label, Max: 1} }
 
+func (a Axis) isUnit() bool { return a.Min == 0 && a.Max == 1 }
+
+func (a Axis) linear() bool { return !a.Log && !a.chosen }
+
 // shows reports whether x has a place on an axis of this kind.
 func (a Axis) shows(x float64) bool { return finite(x) && (!a.Log || x > 0) }
+
+// hides reports whether x is lost for want of a place. A scale is chosen only if it shows all the data.
+func (a Axis) hides(x float64) bool { return !finite(x) || !a.chosen && !a.shows(x) }
 
 // rounding is how far, as a share of its length, a value may lie beyond an axis and still be on it.
 const rounding = 1e-9
@@ -67,6 +83,11 @@ func (a Axis) fitted(columns ...[]float64) Axis {
 	case a.Log:
 		pad := math.Exp(max(0.04*(math.Log(hi)-math.Log(lo)), 0.01))
 		a.Min, a.Max = max(lo/pad, math.SmallestNonzeroFloat64), min(max(hi*pad, 1e-300), math.MaxFloat64)
+	case a.chosen && lo < hi:
+		a.Min, a.Max = lo, hi
+		a.Min, a.Max = max(a.At(-0.04), -math.MaxFloat64), min(a.At(1.04), math.MaxFloat64)
+	case a.Dates && lo == hi && math.Abs(lo) < farthestDay:
+		a.Min, a.Max = lo-1, hi+1
 	case lo >= 0 && hi <= 1 && hi-lo > 0.75:
 		a.Min, a.Max = 0, 1
 	default:
@@ -79,113 +100,64 @@ func (a Axis) fitted(columns ...[]float64) Axis {
 	return a
 }
 
-// Share is how far along the axis x lies, from 0 to 1. Halving keeps the widest ranges from overflowing.
-func (a Axis) Share(x float64) float64 {
-	if a.Log {
-		return (math.Log2(x) - math.Log2(a.Min)) / (math.Log2(a.Max) - math.Log2(a.Min))
+// along gives places that are evenly spaced on the axis. Halving keeps the widest ranges from overflowing.
+func (a Axis) along(x float64) float64 {
+	switch {
+	case a.Log:
+		return math.Log2(x)
+	case a.knee > 0:
+		return math.Asinh(x / a.knee)
+	case a.ranks != nil:
+		return interpolated(a.ranks.values, a.ranks.ranks, x)
 	}
-	return (x/2 - a.Min/2) / (a.Max/2 - a.Min/2)
+	return x / 2
+}
+
+// Share is how far along the axis x lies, from 0 to 1.
+func (a Axis) Share(x float64) float64 {
+	from := a.along(a.Min)
+	return (a.along(x) - from) / (a.along(a.Max) - from)
+}
+
+// shares is Share for very many values.
+func (a Axis) shares() func(x float64) float64 {
+	from, to := a.along(a.Min), a.along(a.Max)
+	if a.linear() {
+		return func(x float64) float64 { return (x/2 - from) / (to - from) }
+	}
+	return func(x float64) float64 { return (a.along(x) - from) / (to - from) }
 }
 
 // At is the inverse of Share.
 func (a Axis) At(share float64) float64 {
-	if a.Log {
+	switch place := a.along(a.Min)*(1-share) + a.along(a.Max)*share; {
+	case a.Log:
 		return math.Pow(a.Min, 1-share) * math.Pow(a.Max, share)
+	case a.knee > 0:
+		return a.knee * math.Sinh(place)
+	case a.ranks != nil:
+		return interpolated(a.ranks.ranks, a.ranks.values, place)
 	}
 	return a.Min*(1-share) + a.Max*share
 }
 
-type tick struct {
-	share float64
-	text  string
-	// nudge moves the label along the axis, in pixels.
-	nudge float64
-}
-
-// ticks gives as many round values as fit along length pixels, where room is what a label needs.
-func (a Axis) ticks(length float64, room func(text string) float64) []tick {
-	if a.Unnumbered {
+// caption gives the lines beside an axis of some length: its label, and its scale if the plot chose that.
+func (a Axis) caption(length float64) []string {
+	length += 10
+	whole, scale := a.Label, a.scaleName()
+	if scale != "" {
+		whole = strings.TrimSpace(whole + " (" + scale + ")")
+	}
+	switch {
+	case whole == "":
 		return nil
+	case nameStyle.width(whole) <= length:
+		return []string{whole}
+	case scale != "":
+		return []string{nameStyle.shorten(a.Label, length), "(" + scale + ")"}
 	}
-	for most := max(4, min(8, int(length/32))); ; most-- {
-		ticks := a.roundValues(most)
-		fits := true
-		for i := 1; i < len(ticks); i++ {
-			fits = fits && (ticks[i].share-ticks[i-1].share)*length >= (room(ticks[i].text)+room(ticks[i-1].text))/2+6
-		}
-		if fits {
-			return ticks
-		}
-		if most == 1 {
-			return ticks[:1]
-		}
+	if lines := nameStyle.wrap(whole, length); len(lines) == 2 && length > leastSide {
+		return lines
 	}
-}
-
-// roundValues divides the axis into at most so many intervals.
-func (a Axis) roundValues(most int) []tick {
-	if a.Dates {
-		return a.roundDates(most)
-	}
-	var ticks []tick
-	if a.Log && a.Max >= 10*a.Min {
-		lo, hi := math.Log10(a.Min), math.Log10(a.Max)
-		multiples := []float64{1}
-		if 3*(hi-lo) <= float64(most) {
-			multiples = []float64{1, 2, 5}
-		}
-		stride := math.Ceil((hi - lo) / float64(most))
-		for power := math.Floor(lo/stride) * stride; power <= hi; power += stride {
-			for _, multiple := range multiples {
-				if x := multiple * math.Pow10(int(power)); x >= a.Min && x <= a.Max {
-					ticks = append(ticks, tick{share: a.Share(x), text: Short(x, 3)})
-				}
-			}
-		}
-		return ticks
-	}
-	stride := roundStep(a.Max/float64(most+1)-a.Min/float64(most+1), 1+1/float64(most))
-	if !finite(stride) || stride == 0 {
-		return nil
-	}
-	size := max(math.Abs(a.Min), math.Abs(a.Max))
-	decimals := -int(math.Floor(math.Log10(stride) + 1e-9))
-	first := math.Ceil(a.Min/stride - 1e-9)
-	for i := range most + 2 {
-		x := (first + float64(i)) * stride
-		if !(a.Share(x) <= 1+rounding) {
-			break
-		}
-		text := Fixed(x, max(decimals, 0))
-		if size >= 1e6 || size < 1e-4 || x == 0 || a.Min == 0 && a.Max == 1 {
-			text = Short(x, max(1, int(math.Floor(math.Log10(size)))+decimals+1))
-			if size >= 1e6 && x != 0 && math.Abs(x) < 1e6 {
-				text = Short(x/1e6, 6) + "e6"
-			}
-		}
-		ticks = append(ticks, tick{share: a.Share(x), text: text})
-	}
-	return ticks
-}
-
-// roundStep is the least of 1, 2 or 5 times a power of ten that reaches least × factor.
-func roundStep(least, factor float64) float64 {
-	least *= factor
-	power := math.Pow(10, math.Floor(math.Log10(least)))
-	for _, multiple := range []float64{1, 2, 5} {
-		if multiple*power >= least*(1-1e-9) {
-			return multiple * power
-		}
-	}
-	return 10 * power
-}
-
-func tickHeight(string) float64 { return tickStyle.size }
-
-func tickWidth(ticks []tick) float64 {
-	var most float64
-	for _, t := range ticks {
-		most = max(most, tickStyle.width(t.text))
-	}
-	return math.Ceil(most)
+	return []string{nameStyle.shorten(whole, length)}
 }

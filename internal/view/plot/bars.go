@@ -2,7 +2,9 @@ package plot
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 	"strings"
@@ -19,6 +21,37 @@ type BarChart struct {
 	Series []Series
 	// Sort puts the rows with the longest bars first.
 	Sort bool
+	// room and shared are as for a Chart.
+	room   float64
+	shared bool
+}
+
+func (b BarChart) within(_ context.Context, width float64) (*Figure, error) {
+	b.room = width
+	return b.Figure(), nil
+}
+
+// series is nil for a single one, which has no legend.
+func (b BarChart) series() []Series {
+	if len(b.Series) == 1 {
+		return nil
+	}
+	return b.Series
+}
+
+func (b BarChart) sharing(series []Series) source {
+	if len(series) > 1 {
+		b.Series, b.shared = series, true
+	}
+	return b
+}
+
+// colour is that of a series in a row. The bars of a single series that are all named after families take theirs.
+func (b BarChart) colour(s Series, row int, families bool) color.NRGBA {
+	if families {
+		s.Family = familyNamed(b.Names[row])
+	}
+	return mix(s.colour(), paper, 0.15)
 }
 
 // rows gives the rows to draw, in order.
@@ -83,8 +116,14 @@ func (b BarChart) Figure() *Figure {
 	for k, i := range rows {
 		names[k] = smallStyle.shorten(b.Names[i], 220)
 	}
-	key := &Figure{}
-	if len(b.Series) > 1 {
+	if b.room > 0 && !b.FixesWidth() {
+		const valuesAndMargins = 80
+		width = narrowedSide(width, b.room, smallStyle.widest(names)+valuesAndMargins)
+	}
+	original, key := b, &Figure{}
+	families := len(b.Series) == 1 && !slices.ContainsFunc(rows, func(i int) bool { return familyNamed(b.Names[i]) == "" })
+	if len(b.Series) > 1 && !b.shared {
+		b.Series = coloured(b.Series)
 		key = legend(b.Series, width)
 	}
 	up := b.Y.Applied(Axis{Max: 1, Unnumbered: true})
@@ -119,7 +158,7 @@ func (b BarChart) Figure() *Figure {
 				cut++
 			}
 			tip := fr.clamped(s.Y[i], 0).x
-			f.fill(rectangle(box{min(origin, tip), top + thickness*float64(j%lanes), math.Abs(tip - origin), thickness}), mix(hue(s.Colour), paper, 0.15))
+			f.fill(rectangle(box{min(origin, tip), top + thickness*float64(j%lanes), math.Abs(tip - origin), thickness}), b.colour(s, i, families))
 		}
 		if len(values) == 1 {
 			f.write(values[0], tickStyle, point{fr.right() + 6, centre}, start)
@@ -142,5 +181,7 @@ func (b BarChart) Figure() *Figure {
 		}
 		notes = append(notes, fmt.Sprintf("These are the %s %d of %s.", which, len(rows), Count(len(b.Names), "row")))
 	}
-	return Titled(f, b.Title, notes...)
+	f = titled{f, b.Title, JoinNotes(notes...)}.figure(b.room)
+	f.source = original
+	return f
 }

@@ -69,8 +69,9 @@ type bins struct {
 func binned(values []float64, a Axis, length float64) bins {
 	n := int(min(length, 320))
 	b := bins{cell: make([]int16, len(values)), counts: make([]float64, n)}
+	shareOf := a.shares()
 	for i, x := range values {
-		share := a.Share(x)
+		share := shareOf(x)
 		if !(math.Abs(share-0.5) <= 0.5+rounding) {
 			b.cell[i] = -1
 			b.hidden++

@@ -1,8 +1,12 @@
 package plot
 
 import (
+	"hash/crc32"
 	"image/color"
 	"math"
+	"regexp"
+	"slices"
+	"strings"
 )
 
 // Figures are opaque white cards, so they read the same on a light page and a dark one.
@@ -16,6 +20,9 @@ var (
 
 // Colours is how many series can be told apart by colour alone.
 const Colours = 8
+
+// Black is the number of that colour, which no family has.
+const Black = 6
 
 // palette is Okabe and Ito's, which stays distinct under the common colour deficiencies. Yellow, which is
 // weak on white, gives way to grey.
@@ -69,4 +76,51 @@ func inkOn(c color.NRGBA) color.NRGBA {
 		return paper
 	}
 	return ink
+}
+
+// familyColours are the same in every figure. The commonest families have the palette's, and the rest differ from
+// them and from each other in hue or lightness.
+var familyColours = map[string]uint32{
+	"gaussian": 0x0072b2, "t": 0x56b4e9, "clayton": 0xd55e00, "gumbel": 0x009e73, "frank": 0xcc79a7, "joe": 0xe69f00,
+	"independence": 0x8a8a8a, "comonotone": 0x3d4a5c, "tll": 0x8c5a2b,
+	"bb1": 0x882255, "bb6": 0x999933, "bb7": 0x5b3fb5, "bb8": 0x1b6b3a, "bb10": 0xe0457b,
+	"tawn": 0xaa33bb, "galambos": 0x6fbf3f, "husler_reiss": 0x0b6e75, "archimax": 0x5c6b1f,
+	"amh": 0xb3202c, "fgm": 0x9d8df1, "plackett": 0x22c1c3, "outer_power": 0xf08a6c,
+	"nelsen12": 0x1d2f8f, "nelsen14": 0xc9b400, "nelsen19": 0x5e2a12, "nelsen20": 0x5a1a6b,
+	"elliptical": 0x4f6df5, "diagonal_band": 0xb39b74,
+}
+
+// familyColour takes the colour of a family that is not built in from its name, so that it too is always the same.
+func familyColour(name string) color.NRGBA {
+	if hex, ok := familyColours[name]; ok {
+		return rgb(hex)
+	}
+	// Hues are tried a golden angle apart, until one is unlike those of the commonest families.
+	for degrees := crc32.ChecksumIEEE([]byte(name)) % 360; ; degrees += 137 {
+		sin, cos := math.Sincos(float64(degrees) * math.Pi / 180)
+		red, green, blue := color.YCbCrToRGB(105, uint8(128+55*cos), uint8(128+55*sin))
+		c := color.NRGBA{red, green, blue, 255}
+		if !slices.ContainsFunc(palette[:], func(common color.NRGBA) bool { return difference(hexOf(c), hexOf(common)) < 60*60 }) {
+			return c
+		}
+	}
+}
+
+func hexOf(c color.NRGBA) uint32 { return uint32(c.R)<<16 | uint32(c.G)<<8 | uint32(c.B) }
+
+// familyLabel matches "gumbel", "Gumbel 180°" and "gumbel(theta = 2)".
+var familyLabel = regexp.MustCompile(`^(\w+)( \d+°|\(.*\))?$`)
+
+// familyNamed gives the built-in family that a label names, if any.
+func familyNamed(label string) string {
+	if match := familyLabel.FindStringSubmatch(strings.ToLower(Clipped(label))); match != nil && familyColours[match[1]] != 0 {
+		return match[1]
+	}
+	return ""
+}
+
+// shades run from nearly white to a darker form of a colour, as sequential does for blue.
+func shades(c color.NRGBA) ramp {
+	black := rgb(0)
+	return ramp{mix(c, paper, 0.95), mix(c, paper, 0.78), mix(c, paper, 0.55), mix(c, paper, 0.28), c, mix(c, black, 0.3), mix(c, black, 0.6)}
 }

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"context"
 	"image"
 	"image/color"
 	"math"
@@ -20,24 +21,41 @@ type Contour struct {
 	Width, Height float64
 	// Bare leaves out the colour bar, for a panel whose neighbour has one.
 	Bare bool
+	// Family, if any, gives the shades its colour.
+	Family string
+	// Fixed keeps the size among other panels.
+	Fixed bool
+}
+
+func (c Contour) within(_ context.Context, width float64) (*Figure, error) {
+	const labels = 105
+	if side := narrowedSide(c.Width, width, labels); !c.Fixed {
+		c.Width, c.Height = side, max(math.Round(c.Height*side/c.Width), leastSide)
+	}
+	return c.Figure(), nil
 }
 
 // Figure draws the contours, with no title or margin.
 func (c Contour) Figure() *Figure {
 	f, fr := framed(c.X, c.Y, c.Width, c.Height, 0, false)
-	colours := sequential[:6].steps(len(c.Levels) + 1)
+	f.source = c
+	tones := sequential
+	if c.Family != "" {
+		tones = shades(familyColour(c.Family))
+	}
+	colours := tones[:6].steps(len(c.Levels) + 1)
 	if c.Points[0] != nil { // paler, so that the dots stand out
-		colours = sequential[:3].steps(len(colours))
+		colours = tones[:4].steps(len(colours))
 	}
 	colours[0] = paper
 	f.marks = append(f.marks, picture{box: fr.box, image: c.bands(colours)})
 	for _, level := range c.Levels {
 		f.stroke(isoline(c.Values, level).mapped(func(p point) point {
 			return point{fr.x + fr.w*p.x, fr.bottom() - fr.h*p.y}
-		}), translucent(sequential.at(1), 0.55), 0.7)
+		}), translucent(tones.at(1), 0.55), 0.7)
 	}
 	if xs := c.Points[0]; xs != nil {
-		f.marks = append(f.marks, scatter(fr, xs, c.Points[1], hue(1), min(fr.w, fr.h) < 300))
+		f.marks = append(f.marks, scatter(fr, xs, c.Points[1], ink, min(fr.w, fr.h) < 300))
 	}
 	f.stroke(rectangle(fr.box), rule, 1)
 	var ticks []tick

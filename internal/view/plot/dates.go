@@ -36,10 +36,27 @@ func parseDay(text string) float64 {
 
 func timeOf(day float64) time.Time { return time.Unix(int64(math.Round(day*secondsPerDay)), 0).UTC() }
 
+// farthestDay is about the year 9999.
+const farthestDay = 2.9e6
+
+func (a Axis) inCalendar() bool { return max(-a.Min, a.Max) <= farthestDay }
+
+// roundedDate cuts a date to its year and so many fields in all, down to parts of a second.
+func roundedDate(day float64, fields int) (float64, string) {
+	layouts := []string{"2006", "2006-01", time.DateOnly, "2006-01-02 15:04", time.DateTime, time.DateTime + ".000"}
+	layout := layouts[min(fields, len(layouts))-1]
+	text := time.UnixMilli(int64(math.Round(1000 * day * secondsPerDay))).UTC().Format(layout)
+	t, err := time.Parse(layout, text)
+	if err != nil {
+		return math.NaN(), ""
+	}
+	return float64(t.UnixMilli()) / 1000 / secondsPerDay, text
+}
+
 // roundDates divides the axis into at most about so many runs of whole years, months, days or minutes.
 func (a Axis) roundDates(most int) (ticks []tick) {
-	const daysPerMonth, minutesPerDay, farthestDay = 30.44, 24 * 60, 1e7
-	if max(-a.Min, a.Max) > farthestDay {
+	const daysPerMonth, minutesPerDay = 30.44, 24 * 60
+	if !a.inCalendar() {
 		return nil
 	}
 	add := func(t time.Time, layout string) {

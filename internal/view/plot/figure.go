@@ -8,7 +8,6 @@ import (
 	"image"
 	"image/color"
 	"math"
-	"strings"
 )
 
 // Figure is a finished drawing.
@@ -17,6 +16,10 @@ type Figure struct {
 	// Text stands in for the drawing where only plain text can be shown.
 	Text  string
 	marks []mark
+	// source is nil if the figure has only this size.
+	source source
+	// corner is the upper left one of the area inside the axes, if there are axes.
+	corner point
 }
 
 // A mark is a shape, a picture or a label.
@@ -141,64 +144,6 @@ func (f *Figure) place(g *Figure, at point) {
 	for _, m := range g.marks {
 		f.marks = append(f.marks, m.moved(at))
 	}
-}
-
-const margin = 12
-
-// Titled frames a drawing with a margin, a title above and notes below, each wrapped to the drawing's width.
-func Titled(body *Figure, title string, notes ...string) *Figure {
-	title, note := ClippedTo(title, mostTitleChars), Printable(JoinNotes(notes...))
-	width := max(body.Width, min(340, max(titleStyle.width(title), noteStyle.width(note))))
-	f := &Figure{Width: math.Ceil(width + 2*margin), Text: body.Text}
-	y := float64(margin)
-	if title != "" {
-		y = f.paragraph(title, titleStyle, point{margin, y}, width) + 6
-	}
-	f.place(body, point{margin + math.Floor((width-body.Width)/2), y})
-	y += body.Height
-	if note != "" {
-		y = f.paragraph(note, noteStyle, point{margin, y + 8}, width)
-		f.Text += "\n" + note
-	}
-	f.Height = math.Ceil(y + margin)
-	return f
-}
-
-// Panels sets figures in rows from left to right, starting a new row where one would grow wider than width.
-func Panels(width float64, panels ...*Figure) *Figure {
-	f := &Figure{}
-	var at point
-	var texts []string
-	for _, panel := range panels {
-		if at.x > 0 && at.x+panel.Width > width {
-			at = point{0, f.Height}
-		}
-		f.place(panel, at)
-		at.x += panel.Width
-		f.Width, f.Height = max(f.Width, at.x), max(f.Height, at.y+panel.Height)
-		if panel.Text != "" {
-			texts = append(texts, panel.Text)
-		}
-	}
-	f.Text = strings.Join(texts, "\n")
-	return f
-}
-
-// Grid sets figures in so many columns, each as wide as its widest figure.
-func Grid(columns int, panels ...*Figure) *Figure {
-	widths := make([]float64, min(columns, len(panels)))
-	for i, panel := range panels {
-		widths[i%columns] = max(widths[i%columns], panel.Width)
-	}
-	padded := make([]*Figure, len(panels))
-	for i, panel := range panels {
-		padded[i] = &Figure{math.Ceil(widths[i%columns]), panel.Height, panel.Text, panel.marks}
-	}
-	var width float64
-	for _, panel := range padded[:len(widths)] {
-		width += panel.Width
-	}
-	return Panels(width, padded...)
 }
 
 func finite(x float64) bool { return x-x == 0 }

@@ -1,7 +1,5 @@
 package plot
 
-import "math"
-
 // A frame is the plotting area of a chart, with its two fitted axes.
 type frame struct {
 	box
@@ -13,6 +11,8 @@ func (fr frame) at(x, y float64) point {
 }
 
 func (fr frame) contains(x, y float64) bool { return fr.across.contains(x) && fr.up.contains(y) }
+
+func (fr frame) logByRequest() bool { return fr.across.hides(0) || fr.up.hides(0) }
 
 // outside counts the points that have a place on the axes, but beyond their ends.
 func (fr frame) outside(xs, ys []float64) (count int) {
@@ -59,7 +59,11 @@ func (f *Figure) ticksBelow(area box, ticks []tick) {
 	for _, t := range ticks {
 		x := area.x + area.w*t.share
 		f.stroke(polyline(point{x, area.bottom()}, point{x, area.bottom() + 3}), rule, 1)
-		f.write(t.text, tickStyle, point{x + t.nudge, area.bottom() + 11}, middle)
+		if t.upright {
+			f.writeUpright(t.text, tickStyle, point{x + t.nudge, area.bottom() + 6}, end)
+		} else {
+			f.write(t.text, tickStyle, point{x + t.nudge, area.bottom() + 11}, middle)
+		}
 	}
 }
 
@@ -73,14 +77,16 @@ func (f *Figure) ticksLeft(area box, ticks []tick) {
 
 // framed starts a figure with fitted axes around an area of the given size, leaving top pixels free above it.
 func framed(across, up Axis, w, h, top float64, grid bool) (*Figure, frame) {
-	xTicks, yTicks := across.ticks(w, tickStyle.width), up.ticks(h, tickHeight)
-	overhang := math.Ceil(tickWidth(xTicks) / 2)
-	left := max(tickWidth(yTicks)+up.room+6, overhang, 24)
-	if up.Label != "" {
-		left += 20
+	const leading = 14
+	xTicks, yTicks := ruler{length: w}.across(across), ruler{length: h}.up(up)
+	xCaption, yCaption := across.caption(w), up.caption(h)
+	below, overhang := tickRoom(xTicks)
+	left := max(tickWidth(yTicks)+up.room+6, overhang)
+	if yCaption != nil {
+		left += leading*float64(len(yCaption)) + 6
 	}
-	fr := frame{box{left, top + 6, w, h}, across, up}
-	f := &Figure{Width: fr.right() + overhang, Height: fr.bottom() + 18}
+	fr := frame{box{max(left, 24), top + 6, w, h}, across, up}
+	f := &Figure{Width: fr.right() + max(overhang, 5), Height: fr.bottom() + below, corner: point{fr.x, fr.y}}
 	if grid {
 		for _, t := range xTicks {
 			f.stroke(polyline(point{fr.x + w*t.share, fr.y}, point{fr.x + w*t.share, fr.bottom()}), faint, 1)
@@ -91,10 +97,12 @@ func framed(across, up Axis, w, h, top float64, grid bool) (*Figure, frame) {
 	}
 	f.ticksBelow(fr.box, xTicks)
 	f.ticksLeft(fr.box, yTicks)
-	f.writeUpright(nameStyle.shorten(up.Label, h), nameStyle, point{7, fr.centre().y}, middle)
-	if across.Label != "" {
-		f.write(nameStyle.shorten(across.Label, w), nameStyle, point{fr.centre().x, f.Height + 9}, middle)
-		f.Height += 17
+	for i, line := range yCaption {
+		f.writeUpright(line, nameStyle, point{7 + leading*float64(i), fr.centre().y}, middle)
+	}
+	for _, line := range xCaption {
+		f.write(line, nameStyle, point{fr.centre().x, f.Height + 8}, middle)
+		f.Height += leading + 1
 	}
 	return f, fr
 }

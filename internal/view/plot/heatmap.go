@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"context"
 	"fmt"
 	"image"
 	"image/color"
@@ -15,10 +16,26 @@ type Heatmap struct {
 	Title, Note   string
 	Rows, Columns []string
 	At            func(row, column int) float64
+	// room, unless it is 0, is the width that the figure should fit in.
+	room float64
+}
+
+func (h Heatmap) within(_ context.Context, width float64) (*Figure, error) {
+	h.room = width
+	return h.Figure(), nil
+}
+
+// side is the most room that the cells take in either direction.
+func (h Heatmap) side(rowNames []string) float64 {
+	const barAndMargins = 90
+	if h.room == 0 {
+		return heatmapSide
+	}
+	return narrowedSide(heatmapSide, h.room, smallStyle.widest(rowNames)+barAndMargins)
 }
 
 const (
-	heatmapSide = 620 // the most room that the cells take in either direction
+	heatmapSide = 620
 	largestCell = 46
 )
 
@@ -28,7 +45,7 @@ const mostCells = 2 * heatmapSide
 // Picked is the map of some rows and columns, in the order given.
 func (h Heatmap) Picked(rows, columns []int) Heatmap {
 	at := func(i, j int) float64 { return h.At(rows[i], columns[j]) }
-	return Heatmap{h.Title, h.Note, table.Gather(h.Rows, rows), table.Gather(h.Columns, columns), at}
+	return Heatmap{h.Title, h.Note, table.Gather(h.Rows, rows), table.Gather(h.Columns, columns), at, h.room}
 }
 
 // spaced picks at most mostCells of count places, evenly.
@@ -48,12 +65,12 @@ func (h Heatmap) Figure() *Figure {
 		return h.Figure()
 	}
 	scale, colours, undefined := h.scale()
-	cell := min(largestCell, heatmapSide/float64(max(rows, columns)))
+	rowNames, columnNames := smallStyle.shortenAll(h.Rows, 170), smallStyle.shortenAll(h.Columns, 170)
+	cell := min(largestCell, h.side(rowNames)/float64(max(rows, columns)))
 	// The cells of a long thin matrix stretch, so that its short side stays legible.
 	cellW, cellH := stretched(cell, columns, rows), stretched(cell, rows, columns)
-	rowNames, columnNames := smallStyle.shortenAll(h.Rows, 170), smallStyle.shortenAll(h.Columns, 170)
 	area := box{math.Ceil(smallStyle.widest(rowNames)) + 6, 6, cellW * float64(columns), cellH * float64(rows)}
-	f := &Figure{Width: math.Ceil(area.right())}
+	f := &Figure{Width: math.Ceil(area.right()), corner: point{area.x, area.y}}
 
 	const shades = 101
 	img := image.NewPaletted(image.Rect(0, 0, columns, rows), append(colours.steps(shades), rule))
@@ -89,7 +106,7 @@ func (h Heatmap) Figure() *Figure {
 		f.Height, f.Width = area.bottom()+8+widest, f.Width+4
 	}
 	bar := box{y: area.y, h: min(max(area.h, 60), 260)}
-	f.colourBar(bar, strip(colours.steps(shades)), scale.ticks(bar.h, tickHeight))
+	f.colourBar(bar, strip(colours.steps(shades)), ruler{length: bar.h}.up(scale))
 	f.Height = math.Ceil(max(f.Height, bar.bottom()+6))
 
 	f.Text = fmt.Sprintf("Heat map: %s\n  %s (%s) by %s", Printable(h.Title), Count(rows, "row"), Listed(h.Rows), Count(columns, "column"))
@@ -100,7 +117,9 @@ func (h Heatmap) Figure() *Figure {
 	if undefined {
 		notes = append(notes, "Grey cells have no finite value.")
 	}
-	return Titled(f, h.Title, notes...)
+	f = titled{f, h.Title, JoinNotes(notes...)}.figure(h.room)
+	f.source = h
+	return f
 }
 
 func stretched(square float64, count, others int) float64 {

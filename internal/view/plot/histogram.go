@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Histogram counts the values of one or more columns in common bins. These span the limits of X, and are equal in
-// the logarithm of the values if its axis is logarithmic.
+// Histogram counts the values of one or more columns in common bins. These span the limits of X, and are equal on
+// its scale, which suits heavy tails unless the user asks for one.
 type Histogram struct {
 	Options
 	Note    string
@@ -39,7 +39,10 @@ func (h Histogram) Figure() (*Figure, error) {
 type Counter struct {
 	Histogram
 	lo, hi float64
+	spread spread
 	across Axis
+	// crowded says that no scale of the values spreads them out, so that the counts need a logarithmic one.
+	crowded bool
 	// By column:
 	values, outside []int
 	heights         [][]float64
@@ -54,6 +57,7 @@ func (h Histogram) Counter() *Counter {
 // Span takes some values of column j, to find the range of the bins.
 func (c *Counter) Span(j int, values []float64) {
 	c.values[j] += len(values)
+	c.spread.add(values)
 	for _, x := range values {
 		if (x < c.lo || x > c.hi) && (Axis{Log: c.X.Log}).shows(x) {
 			c.lo, c.hi = min(c.lo, x), max(c.hi, x)
@@ -70,7 +74,7 @@ func (c *Counter) Add(j int, values []float64) {
 			c.heights = append(c.heights, make([]float64, bins))
 		}
 	}
-	heights := c.heights[j]
+	heights, share := c.heights[j], c.across.shares()
 	for _, x := range values {
 		switch {
 		case !c.across.shows(x):
@@ -79,7 +83,7 @@ func (c *Counter) Add(j int, values []float64) {
 			c.outside[j]++
 		default:
 			// The nudge puts a value that lies on a round edge into the bin that starts there.
-			heights[min(max(int(c.across.Share(x)*float64(len(heights))+1e-9), 0), len(heights)-1)]++
+			heights[min(max(int(share(x)*float64(len(heights))+1e-9), 0), len(heights)-1)]++
 		}
 	}
 }
@@ -92,13 +96,9 @@ func (c *Counter) Figure() (*Figure, error) {
 	for i := range edges {
 		edges[i] = across.At(float64(i) / float64(bins))
 	}
-	chart := Chart{Options: h.Options, X: across, Y: Axis{Label: "count"}}
-	binWidth := across.Max/float64(bins) - across.Min/float64(bins)
-	if h.Density {
-		if chart.Y.Label = "density"; across.Log {
-			chart.Y.Label, binWidth = "density of the logarithm to base 10", (math.Log10(across.Max)-math.Log10(across.Min))/float64(bins)
-		}
-	}
+	chart := Chart{Options: h.Options, X: across}
+	var binWidth float64
+	chart.Y, binWidth = c.heightAxis(bins)
 	text := []string{Printable(h.Title)}
 	beyond := 0
 	for j, heights := range c.heights {
@@ -117,31 +117,53 @@ func (c *Counter) Figure() (*Figure, error) {
 		}
 		bars := Series{Kind: Bars, X: edges, Y: heights, Colour: j}
 		if len(h.Names) > 1 {
-			bars.Name = h.Names[j]
+			bars.Name, chart.X.Label = h.Names[j], "value"
 		} else {
 			chart.X.Label = h.Names[j]
 		}
 		chart.Series = append(chart.Series, bars)
 	}
 	shortest, tallest := Axis{Log: true}.span(c.heights...)
-	if chart.Y.Max = min(1.06*tallest, math.MaxFloat64); h.Y.Log {
+	if chart.Y.Max = min(1.06*tallest, math.MaxFloat64); h.Y.Log || c.crowded {
 		chart.Y.Min, chart.Y.Max = shortest/2, min(1.5*tallest, math.MaxFloat64)
 	}
-	chart.Note = JoinNotes(h.Note, hiddenNote(c.hidden, across.Log), BeyondNote(beyond))
+	chart.Note = JoinNotes(h.Note, hiddenNote(c.hidden, h.X.Log), BeyondNote(beyond))
 	f, err := chart.Figure()
 	if err == nil {
-		f.Text = strings.TrimSpace(strings.Join(append(text, chart.Note), "\n"))
+		f.Text = strings.TrimSpace(strings.Join(append(text, JoinNotes(scaleNote(chart.named()), chart.Note)), "\n"))
 	}
 	return f, err
+}
+
+// heightAxis gives the vertical axis, and the width of a bin that a density is divided by.
+func (c *Counter) heightAxis(bins int) (up Axis, binWidth float64) {
+	up = Axis{Label: "density", Log: c.crowded, chosen: c.crowded}
+	switch a := c.across; {
+	case !c.Density:
+		up.Label, up.whole = "count", true
+	case a.Log:
+		up.Label, binWidth = "density of the logarithm to base 10", (math.Log10(a.Max)-math.Log10(a.Min))/float64(bins)
+	case a.linear():
+		binWidth = a.Max/float64(bins) - a.Min/float64(bins)
+	default:
+		up.Label, binWidth = "share of values", 1
+	}
+	return up, binWidth
 }
 
 // axis gives the range that the bins span, and their number: unless given, about 2.5·∛n, from 5 to 80, before their
 // width is made round.
 func (c *Counter) axis() (a Axis, bins int) {
 	a = Axis{Log: c.X.Log}
+	if c.X.leaveScale() {
+		// On the scale of ranks every histogram is flat.
+		if a = c.spread.suited(a); a.ranks != nil {
+			a, c.crowded = Axis{}, c.Y.leaveScale()
+		}
+	}
 	lo, hi := a.span([]float64{c.lo, c.hi})
 	// The bins end with the data, unless those are probabilities or all but equal.
-	if a = a.fitted([]float64{lo, hi}); !a.Log && a != Unit("") && a.Share(hi)-a.Share(lo) >= 0.5 {
+	if a = a.fitted([]float64{lo, hi}); a.chosen || !a.Log && !a.isUnit() && a.Share(hi)-a.Share(lo) >= 0.5 {
 		a.Min, a.Max = lo, hi
 	}
 	if c.Bins > 0 {
@@ -149,7 +171,13 @@ func (c *Counter) axis() (a Axis, bins int) {
 	}
 	fewest := slices.Min(c.values)
 	bins = min(max(int(2.5*math.Cbrt(float64(fewest))), 5), 80)
-	if width := roundStep(a.Max/float64(bins)-a.Min/float64(bins), 0.75); !a.Log && finite(a.Max+width) && finite(a.Min-width) {
+	width := roundStep(a.Max/float64(bins)-a.Min/float64(bins), 0.75)
+	if a.whole = c.spread.whole(); a.whole && a.linear() && width <= 1 && c.X.Limits == nil {
+		// Each whole number has a bar, centred on it.
+		a.Min, a.Max = lo-0.5, hi+0.5
+		return c.X.Applied(a), int(hi-lo) + 1
+	}
+	if a.linear() && finite(a.Max+width) && finite(a.Min-width) {
 		first, last := math.Floor(a.Min/width), math.Ceil(a.Max/width)
 		a.Min, a.Max, bins = first*width, last*width, max(int(last-first), 1)
 	}

@@ -31,12 +31,11 @@ const mostNodes = 150
 
 var edgeStyle = style{10.5, false, ink}
 
-// Networks draws trees one after another, with one set of colours.
+// Networks draws trees one after another.
 func Networks(title, note string, networks ...Network) *Figure {
-	var colours families
 	var panels []*Figure
 	for _, n := range networks {
-		panels = append(panels, n.figure(&colours))
+		panels = append(panels, n.figure())
 	}
 	f := Panels(pageWidth, panels...)
 	f.Text = Printable(cmp.Or(title, "Trees")) + "\n" + f.Text
@@ -50,18 +49,13 @@ type subtree struct {
 	children    []*subtree
 }
 
-func (n Network) figure(colours *families) *Figure {
-	for _, e := range n.Edges {
-		if e.Family != "" {
-			colours.colour(e.Family)
-		}
-	}
-	root, drawn := n.grow(n.centre(), colours)
+func (n Network) figure() *Figure {
+	root, drawn := n.grow(n.centre())
 	// Of several arrangements that cannot collide, take the one that needs least shrinking and scrolling.
 	left, right := halves(root.children)
 	candidates := []*Figure{fan(root, nil, root.children, false), fan(root, left, right, false), fan(root, nil, root.children, true)}
 	if end := n.pathEnd(); end >= 0 {
-		first, count := n.grow(end, colours)
+		first, count := n.grow(end)
 		candidates, drawn = []*Figure{pathLayout(first)}, count
 	}
 	cost := func(f *Figure) float64 { return (f.Height + 60) * math.Pow(max(1, f.Width/pageWidth), 4) }
@@ -74,9 +68,8 @@ func (n Network) figure(colours *families) *Figure {
 	if drawn < len(n.Nodes) {
 		heading += fmt.Sprintf(" (%d of %s)", drawn, Count(len(n.Nodes), "node"))
 	}
-	s := style{11, true, muted}
-	f := &Figure{Width: max(body.Width, s.width(heading)) + 32, Height: body.Height + 38, Text: n.describe()}
-	f.write(heading, s, point{0, 10}, start)
+	f := &Figure{Width: max(body.Width, shelfStyle.width(heading)) + 32, Height: body.Height + 38, Text: n.describe()}
+	f.write(heading, shelfStyle, point{0, 10}, start)
 	f.place(body, point{0, 24})
 	return f
 }
@@ -133,7 +126,7 @@ func (n Network) centre() int {
 }
 
 // grow draws the nodes nearest to the root, and returns how many.
-func (n Network) grow(root int, colours *families) (*subtree, int) {
+func (n Network) grow(root int) (*subtree, int) {
 	at := n.incident()
 	subtrees := map[int]*subtree{root: {node: chip(n.Nodes[root], 170), label: &Figure{}}}
 	for queue := []int{root}; len(queue) > 0; queue = queue[1:] {
@@ -143,7 +136,7 @@ func (n Network) grow(root int, colours *families) (*subtree, int) {
 			}
 			l := &subtree{node: chip(n.Nodes[e.To], 170), pen: pen{rule, 1, []float64{3, 3}}}
 			if e.Family != "" {
-				l.pen = pen{colour: hue(colours.colour(e.Family)), width: 1 + 3.5*e.Strength}
+				l.pen = pen{colour: familyColour(e.Family), width: 1 + 3.5*e.Strength}
 			}
 			l.label = edgeLabel(e.Label, l.pen)
 			subtrees[e.To] = l

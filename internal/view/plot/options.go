@@ -2,9 +2,7 @@ package plot
 
 import (
 	"cmp"
-	"fmt"
 	"math"
-	"strings"
 )
 
 // Options are what a user may ask of any plot with two axes. The zero value leaves everything to the plot.
@@ -13,6 +11,8 @@ type Options struct {
 	X, Y  AxisOptions
 	// Width and Height are those of the area inside the axes.
 	Width, Height float64
+	// usual says that Width is a plot's own choice, and may give way.
+	usual bool
 }
 
 // AxisOptions are what a user may ask of one axis.
@@ -21,6 +21,8 @@ type AxisOptions struct {
 	// Limits, if any, are the rising ends of the axis. An infinite one is left to the plot.
 	Limits []float64
 	Log    bool
+	// Linear keeps a plot from choosing another scale for heavy tails.
+	Linear bool
 }
 
 // Applied gives the axis as it is asked for, with whatever is still open fitted around the columns.
@@ -59,28 +61,10 @@ func (o AxisOptions) Applied(a Axis, columns ...[]float64) Axis {
 
 // Panel gives the options of one of several panels under a common title, which has this size unless another is asked for.
 func (o Options) Panel(width, height float64) Options {
+	o.usual = !o.FixesWidth()
 	o.Title, o.Width, o.Height = "", cmp.Or(o.Width, width), cmp.Or(o.Height, height)
 	return o
 }
 
-// MostPanels bounds the plots in one figure.
-const MostPanels = 36
-
-// PanelForEach draws a small panel for each of count columns, or for the first MostPanels.
-func PanelForEach(count int, o Options, note string, draw func(column int, o Options) (*Figure, error)) (*Figure, error) {
-	if count > MostPanels {
-		note += fmt.Sprintf(" These are the first %d of %s.", MostPanels, Count(count, "column"))
-	}
-	across := min(4, int(math.Ceil(math.Sqrt(float64(count)))))
-	width := min(880/float64(across)-75, 260)
-	panels := make([]*Figure, min(count, MostPanels))
-	for j := range panels {
-		var err error
-		if panels[j], err = draw(j, o.Panel(width, math.Floor(0.75*width))); err != nil {
-			return nil, err
-		}
-	}
-	f := Titled(Grid(across, panels...), o.Title, note)
-	f.Text = strings.TrimSpace(Printable(o.Title) + "\n" + f.Text)
-	return f, nil
-}
+// FixesWidth reports whether the user asked for a width, which then holds among other panels too.
+func (o Options) FixesWidth() bool { return o.Width > 0 && !o.usual }

@@ -19,6 +19,57 @@ type Pairs struct {
 	Columns     [][]float64
 	// Tau gives Kendall's τ of two columns.
 	Tau func(i, j int) float64
+	// Measure says what the columns hold, such as "normal score", if not the variables themselves.
+	Measure string
+	// Linear keeps the plot from choosing other scales for heavy tails.
+	Linear bool
+	// room, unless it is 0, is the width that the figure should fit in.
+	room float64
+}
+
+// mostKeptCells bounds the data that a pairs plot holds on to, to be drawn again among other panels.
+const mostKeptCells = 1_000_000
+
+func (p Pairs) within(ctx context.Context, width float64) (*Figure, error) {
+	p.room = width
+	return p.Figure(ctx)
+}
+
+// size gives the side of each panel, and the gap between them.
+func (p Pairs) size() (side, gap float64) {
+	const labels, leastPanel = 90, 44
+	d := float64(len(p.Columns))
+	side, gap = 330, 6
+	if d > 8 {
+		gap = 3
+	}
+	if d > 2 {
+		side = math.Floor(min(150, (520+22*d)/d) - gap)
+	}
+	switch {
+	case p.room == 0:
+	case d == 2:
+		side = narrowedSide(side, p.room, labels+histogramStrip)
+	default:
+		side = min(side, max(math.Floor((p.room-labels)/d-gap), leastPanel))
+	}
+	return side, gap
+}
+
+// axis fits the axis of column j, unless it has a range already.
+func (p Pairs) axis(j int, a Axis) Axis {
+	a.Label = p.Names[j]
+	if a.Min < a.Max {
+		return a
+	}
+	s := spreadOf(p.Columns[j])
+	if !p.Linear {
+		a = s.suited(a)
+	}
+	if a.whole = s.whole(); a.whole && s.hi-s.lo <= shortRange {
+		a.Min, a.Max = s.lo-0.5, s.hi+0.5
+	}
+	return a.fitted(p.Columns[j])
 }
 
 // Figure draws clouds below the diagonal, histograms on it and τ above. Too many variables get a heat map of τ.
@@ -31,22 +82,15 @@ func (p Pairs) Figure(ctx context.Context) (*Figure, error) {
 		}
 		return Heatmap{Title: title, Note: p.Note, Rows: p.Names, Columns: p.Names, At: p.Tau}.Figure(), nil
 	}
-	gap, side := 6.0, 330.0
-	if d > 8 {
-		gap = 3
-	}
-	if d > 2 {
-		side = math.Floor(min(150, (520+22*float64(d))/float64(d)) - gap)
-	}
+	side, gap := p.size()
 	axes, binsOf := make([]Axis, d), make([]bins, d)
 	// Probabilities share the unit axis, even where some columns fill only a part of it.
 	var common Axis
-	if all := common.fitted(p.Columns...); all == Unit("") {
+	if all := common.fitted(p.Columns...); all.isUnit() {
 		common = all
 	}
 	err := parallel.For(ctx, d, func(_, j int) error {
-		axes[j] = common.fitted(p.Columns[j])
-		axes[j].Label = p.Names[j]
+		axes[j] = p.axis(j, common)
 		binsOf[j] = binned(p.Columns[j], axes[j], side)
 		return nil
 	})
@@ -71,7 +115,12 @@ func (p Pairs) Figure(ctx context.Context) (*Figure, error) {
 	f.Text = p.describe()
 	var notes []string
 	if d > 2 {
-		notes = append(notes, "Numbers are Kendall's τ.")
+		notes = append(notes, "Numbers are Kendall's τ.", scaleNote(axes...))
+	} else if note := scaleNote(axes...); note != "" { // the axes say it themselves
+		f.Text += "\n" + note
+	}
+	if d > 2 && p.Measure != "" {
+		notes = append(notes, "Each axis has the "+p.Measure+" of its variable.")
 	}
 	if dense {
 		notes = append(notes, densityNote)
@@ -80,7 +129,10 @@ func (p Pairs) Figure(ctx context.Context) (*Figure, error) {
 	for _, b := range binsOf {
 		hidden += b.hidden
 	}
-	return Titled(f, p.Title, append(notes, p.Note, hiddenNote(hidden, false))...), nil
+	if f = (titled{f, p.Title, JoinNotes(append(notes, p.Note, hiddenNote(hidden, false))...)}).figure(p.room); n*d <= mostKeptCells {
+		f.source = p
+	}
+	return f, nil
 }
 
 func (p Pairs) describe() string {
@@ -102,10 +154,16 @@ func (p Pairs) describe() string {
 	return text
 }
 
+const histogramStrip = 52
+
 // single is one large panel with a histogram along two of its sides.
 func (p Pairs) single(axes []Axis, side float64, cloud func(area box, i, j int) []mark) *Figure {
-	const strip = 52
-	f, fr := framed(axes[0], axes[1], side, side, strip, false)
+	const strip = histogramStrip
+	across, up := axes[0], axes[1]
+	if p.Measure != "" {
+		across.Label, up.Label = across.Label+", "+p.Measure, up.Label+", "+p.Measure
+	}
+	f, fr := framed(across, up, side, side, strip, false)
 	f.marks = append(f.marks, cloud(fr.box, 1, 0)...)
 	f.stroke(rectangle(fr.box), rule, 1)
 	f.fill(histogramOutline(p.Columns[0], axes[0], 30).mapped(func(q point) point {
@@ -124,15 +182,12 @@ func (p Pairs) single(axes []Axis, side float64, cloud func(area box, i, j int) 
 func (p Pairs) grid(ctx context.Context, axes []Axis, side, gap float64, cloud func(area box, i, j int) []mark) (*Figure, error) {
 	d := len(axes)
 	xTicks, yTicks := make([][]tick, d), make([][]tick, d)
-	var tickRoom float64
+	var beside, below float64
 	for j, a := range axes {
-		if side >= 70 {
-			if xTicks[j] = inside(a, side, tickStyle.width); tickWidth(xTicks[j]) > side {
-				xTicks[j] = nil
-			}
-			yTicks[j] = inside(a, side, tickHeight)
-			tickRoom = max(tickRoom, tickWidth(yTicks[j])+6)
-		}
+		r := ruler{length: side, inside: true}
+		xTicks[j], yTicks[j] = r.across(a), r.up(a)
+		depth, _ := tickRoom(xTicks[j])
+		beside, below = max(beside, tickWidth(yTicks[j])+6), max(below, depth)
 	}
 	// Names run along their panels if they fit, and stand across them otherwise.
 	s := nameStyle
@@ -145,7 +200,7 @@ func (p Pairs) grid(ctx context.Context, axes []Axis, side, gap float64, cloud f
 		names = s.shortenAll(p.Names, 170)
 		nameRoom = math.Ceil(s.widest(names)) + 6
 	}
-	left := nameRoom + tickRoom
+	left := nameRoom + beside
 	cell := func(i, j int) box { return box{left + float64(j)*(side+gap), float64(i) * (side + gap), side, side} }
 
 	panels := make([]Figure, d*d)
@@ -167,7 +222,7 @@ func (p Pairs) grid(ctx context.Context, axes []Axis, side, gap float64, cloud f
 		return nil
 	})
 	last := cell(d-1, d-1)
-	base := last.bottom() + min(tickRoom, 16)
+	base := last.bottom() + below - 2
 	f := &Figure{Width: last.right() + gap, Height: base + nameRoom}
 	for _, panel := range panels {
 		f.marks = append(f.marks, panel.marks...)
@@ -189,16 +244,6 @@ func (p Pairs) grid(ctx context.Context, axes []Axis, side, gap float64, cloud f
 	return f, err
 }
 
-// inside gives ticks whose labels stay within their panel's side, nudging those at its ends.
-func inside(a Axis, side float64, room func(string) float64) []tick {
-	ticks := a.ticks(side, func(text string) float64 { return 1.5 * room(text) })
-	for i, t := range ticks {
-		half := min(room(t.text), side) / 2
-		ticks[i].nudge = min(max(t.share*side, half), side-half) - t.share*side
-	}
-	return ticks
-}
-
 func (f *Figure) tauCell(area box, tau float64) {
 	colour, text := faint, "–"
 	if finite(tau) {
@@ -210,12 +255,18 @@ func (f *Figure) tauCell(area box, tau float64) {
 
 // histogramOutline outlines a column's histogram within the unit square.
 func histogramOutline(values []float64, a Axis, most float64) path {
-	counts := binned(values, a, min(most, max(5, math.Sqrt(float64(len(values)))))).counts
-	tallest := max(slices.Max(counts), 1)
-	edge := []point{{0, 0}}
-	for i, count := range counts {
-		n := float64(len(counts))
-		edge = append(edge, point{float64(i) / n, count / tallest}, point{float64(i+1) / n, count / tallest})
+	bins, filled := min(most, max(5, math.Sqrt(float64(len(values))))), a
+	if numbers := a.Max - a.Min; a.whole && a.linear() && numbers <= shortRange+1 {
+		bins = numbers // a bar for each
+	} else if lo, hi := a.span(values); !a.isUnit() && a.Share(hi)-a.Share(lo) > 0.5 {
+		filled.Min, filled.Max = lo, hi // or the first and last bar would be partly empty
 	}
-	return polyline(append(edge, point{1, 0})...)
+	counts := binned(values, filled, bins).counts
+	tallest, from, to := max(slices.Max(counts), 1), a.Share(filled.Min), a.Share(filled.Max)
+	width := (to - from) / float64(len(counts))
+	edge := []point{{from, 0}}
+	for i, count := range counts {
+		edge = append(edge, point{from + width*float64(i), count / tallest}, point{from + width*float64(i+1), count / tallest})
+	}
+	return polyline(append(edge, point{to, 0})...)
 }

@@ -64,7 +64,7 @@ func must(f *Figure, err error) *Figure {
 func figures(d int, long bool) map[string]*Figure {
 	variables := names(d, long)
 	group := func(family string, variables []string, groups ...*Group) *Group {
-		return &Group{family, family, []string{"θ = 2.5", "τ = 0.60"}, variables, groups}
+		return &Group{Heading: family, Family: family, Details: []string{"θ = 2.5", "τ = 0.60"}, Variables: variables, Groups: groups}
 	}
 	sectors, deep := group("gaussian", nil), group("joe", variables[:1])
 	for part := range slices.Chunk(variables, max(2, int(math.Sqrt(float64(d))))) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"image"
 	"image/color"
-	"image/png"
 	"math"
 
 	"golang.org/x/image/draw"
@@ -36,6 +35,15 @@ func (f *Figure) Encode(ctx context.Context, extension string) ([]byte, error) {
 
 // PNG paints the figure with scale device pixels to each of its own.
 func (f *Figure) PNG(ctx context.Context, scale float64) ([]byte, error) {
+	painted, scale, err := f.painted(ctx, scale)
+	if err != nil {
+		return nil, err
+	}
+	return encodePNG(ctx, painted, scale)
+}
+
+// painted also gives the scale that it used.
+func (f *Figure) painted(ctx context.Context, scale float64) (*image.RGBA, float64, error) {
 	scale = min(scale, math.Sqrt(mostPixels/(f.Width*f.Height)))
 	canvas := vgimg.NewWith(vgimg.UseWH(vg.Length(f.Width)*pixel, vg.Length(f.Height)*pixel), vgimg.UseDPI(max(1, int(96*scale))))
 	scale = canvas.DPI() / 96
@@ -51,23 +59,7 @@ func (f *Figure) PNG(ctx context.Context, scale float64) ([]byte, error) {
 		}
 		scaler.Scale(canvas.Image(), area, source, source.Rect, draw.Over, nil)
 	})
-	if err != nil {
-		return nil, err
-	}
-	out := stoppable{ctx: ctx}
-	err = png.Encode(&out, canvas.Image())
-	return out.data, err
-}
-
-// stoppable collects what is written until its context ends.
-type stoppable struct {
-	ctx  context.Context
-	data []byte
-}
-
-func (s *stoppable) Write(p []byte) (int, error) {
-	s.data = append(s.data, p...)
-	return len(p), s.ctx.Err()
+	return canvas.Image().(*image.RGBA), scale, err
 }
 
 // enlarged repeats the pixels of a pixelated picture, since many viewers blur what they stretch.

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,7 +41,7 @@ func JoinNotes(notes ...string) string {
 func Printable(text string) string {
 	return strings.Map(func(char rune) rune {
 		switch {
-		case char != '\u00a0' && unicode.IsSpace(char):
+		case char != '\u00a0' && char != '\u2007' && unicode.IsSpace(char):
 			return ' '
 		case unicode.IsControl(char), char == 0xfffe, char == 0xffff:
 			return unicode.ReplacementChar
@@ -80,8 +81,17 @@ func Short(x float64, digits int) string {
 	if size := math.Abs(x); size == 0 || size >= math.Pow10(digits)-0.5 && size < 1e6 {
 		return Fixed(x, 0)
 	}
-	return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−").Replace(strconv.FormatFloat(x, 'g', digits, 64))
+	return typeset.Replace(strconv.FormatFloat(x, 'g', digits, 64))
 }
+
+var (
+	typeset = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−")
+	// A hyphen is a minus sign at the start of a number, and of its exponent.
+	hyphenAsMinus = regexp.MustCompile(`(^|[ (\[]|\b[\d.]+e)-(\d|[Ii]nf\b)`)
+)
+
+// WithMinusSigns sets the numbers in a sentence that was written for a terminal as figures and tables set theirs.
+func WithMinusSigns(text string) string { return hyphenAsMinus.ReplaceAllString(text, "${1}−${2}") }
 
 // Level writes a level to three digits, and more where it is so near 1 that they would not tell how near.
 func Level(x float64) string {

@@ -2,8 +2,8 @@ package plot
 
 import (
 	"cmp"
+	"image/color"
 	"math"
-	"slices"
 	"strings"
 )
 
@@ -12,8 +12,10 @@ type Group struct {
 	// Heading names the family, and groups with the same Family share a colour.
 	Heading, Family string
 	Details         []string
-	Variables       []string
-	Groups          []*Group
+	// Text, if any, stands for the heading and the details in the plain form.
+	Text      string
+	Variables []string
+	Groups    []*Group
 }
 
 // Limits of what one tree diagram shows. What lies beyond them is counted in its place.
@@ -22,7 +24,6 @@ const (
 	mostVariables = 120 // in one group
 	// crowdedVariables are too many to name, and are shared out among the groups.
 	crowdedVariables = 1000
-	pageWidth        = 940
 )
 
 const (
@@ -52,7 +53,7 @@ func Tree(title, note string, root *Group) *Figure {
 
 // outline adds the group to lines of indented text, with first before its own line and rest before the others.
 func (g *Group) outline(lines []string, first, rest string) []string {
-	lines = append(lines, first+Printable(strings.Join(append([]string{g.Heading}, g.Details...), "  ")))
+	lines = append(lines, first+Printable(cmp.Or(g.Text, strings.Join(append([]string{g.Heading}, g.Details...), "  "))))
 	for i, child := range g.Groups {
 		if len(lines) >= 2*mostGroups {
 			return append(lines, rest+"└─ and "+Count((&Group{Variables: g.Variables, Groups: g.Groups[i:]}).size(), "more variable"))
@@ -113,26 +114,15 @@ func (b *branch) childrenHeight() float64 {
 }
 
 type treeLayout struct {
-	f        *Figure
-	families families
-	groups   int
+	f      *Figure
+	groups int
 	// variablesPerGroup is how many of a group's own variables are named.
 	variablesPerGroup int
 }
 
-// families gives each family a colour number in order of first appearance.
-type families []string
-
-func (known *families) colour(family string) int {
-	if !slices.Contains(*known, family) {
-		*known = append(*known, family)
-	}
-	return slices.Index(*known, family)
-}
-
 func (t *treeLayout) build(g *Group) *branch {
 	t.groups++
-	b := &branch{card: card(g.Heading, g.Details, t.families.colour(g.Family))}
+	b := &branch{card: card(g.Heading, g.Details, familyColour(g.Family))}
 	for i, child := range g.Groups {
 		if t.groups >= mostGroups {
 			rest := Group{Groups: g.Groups[i:]}
@@ -151,12 +141,12 @@ func (t *treeLayout) build(g *Group) *branch {
 	return b
 }
 
-func card(heading string, details []string, colour int) *Figure {
+func card(heading string, details []string, colour color.NRGBA) *Figure {
 	heading, details = headingStyle.shorten(heading, 280), smallStyle.shortenAll(details, 280)
 	area := box{0, 0, math.Ceil(max(headingStyle.width(heading), smallStyle.widest(details))) + 20, 26 + 14*float64(len(details))}
 	f := &Figure{Width: area.w, Height: area.h}
-	f.fill(rounded(area, 6), mix(hue(colour), paper, 0.89))
-	f.stroke(rounded(area, 6), hue(colour), 1.25)
+	f.fill(rounded(area, 6), mix(colour, paper, 0.89))
+	f.stroke(rounded(area, 6), colour, 1.25)
 	f.write(heading, headingStyle, point{10, 13}, start)
 	for i, detail := range details {
 		f.write(detail, smallStyle, point{10, 28 + 14*float64(i)}, start)
