@@ -82,25 +82,44 @@ func (n *node) falling() bool { return n.composition.Counting() && !n.link.gener
 
 func (l *law) Density(ctx context.Context) (block.Density, error) {
 	in, err := l.integrator(ctx)
-	return block.Density{Approximation: l.caveat(), LogPDF: func(u []vec.Unit) vec.V {
-		space := u[0].Space()
-		sum := space.Const(u[0].Len(), 0)
-		defer space.Release(space.Mark())
-		logPhi, storage := space.List(len(u)), room(space, sum.Len(), len(u))
-		for j, home := range l.home {
-			if mark := space.Mark(); !home.composition.Independent() {
+	return block.Density{Approximation: l.caveat(), LogPDF: func(u []vec.Unit) vec.V { return in.logPartial(u, nil) }}, err
+}
+
+// Partials implements block.Differentiable.
+func (l *law) Partials(ctx context.Context) (block.Partials, error) {
+	in, err := l.integrator(ctx)
+	return block.Partials{Log: in.logPartial}, err
+}
+
+// Partials implements block.Differentiable.
+func (f flat) Partials(ctx context.Context) (block.Partials, error) {
+	return block.PartialsOf(ctx, f.Law)
+}
+
+// logPartial differentiates the cdf by the variables that are not bounded, or by all for nil.
+func (in *integrator) logPartial(u []vec.Unit, bounded []bool) vec.V {
+	space := u[0].Space()
+	sum := space.Const(u[0].Len(), 0)
+	defer space.Release(space.Mark())
+	logPhi, storage := space.List(len(u)), room(space, sum.Len(), len(u))
+	for j, home := range in.home {
+		mark, point := space.Mark(), bounded == nil || !bounded[j]
+		if !home.composition.Independent() {
+			if point {
 				sum.Accumulate(1, home.generator.LogSlope(u[j]))
-				logPhi[j] = home.generator.LogPhi(u[j]).Keep(mark)
 			}
+			logPhi[j] = home.generator.LogPhi(u[j]).Keep(mark)
+		} else if !point {
+			sum.Accumulate(1, u[j].LogP())
 		}
-		for _, n := range l.nodes {
-			if mark := space.Mark(); n.top() && !n.composition.Independent() {
-				sum.Accumulate(1, n.logExpectation(in.collect(n, nil, evidence{logPhi: logPhi}, storage, sum)))
-				space.Release(mark)
-			}
+	}
+	for _, n := range in.nodes {
+		if mark := space.Mark(); n.top() && !n.composition.Independent() {
+			sum.Accumulate(1, n.logExpectation(in.collect(n, nil, evidence{logPhi, bounded}, storage, sum)))
+			space.Release(mark)
 		}
-		return sum
-	}}, err
+	}
+	return sum
 }
 
 // evidence has log φ of the variables that are given. Those that bounded marks, if it is not nil, are at most there.

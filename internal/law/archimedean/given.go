@@ -22,6 +22,20 @@ func (l Law) Conditioning(context.Context) (block.Conditioning, error) {
 	}, nil
 }
 
+// Partials implements block.Differentiable.
+func (l Law) Partials(context.Context) (block.Partials, error) {
+	return block.Partials{Log: func(u []vec.Unit, bounded []bool) vec.V {
+		sum, order := u[0].Space().Const(u[0].Len(), 0), 0
+		for j := range u {
+			if !bounded[j] {
+				sum.Accumulate(1, l.Generator.LogSlope(u[j]))
+				order++
+			}
+		}
+		return sum.Add(LogDerivative(l.Generator, order, LogSum(l.Generator, u)))
+	}}, nil
+}
+
 // Root is the group of some variables that have a generator's copula.
 func Root(g block.Generator, variables []int) *block.Group {
 	return &block.Group{Generator: g, Variables: variables, LogMoment: func(k int, logT vec.V) vec.V { return LogDerivative(g, k, logT) }}

@@ -73,3 +73,9 @@ func (l survival) Margin(i, j int) block.Pair {
 	}
 	return nil
 }
+
+func (l survival) Partials(ctx context.Context) (block.Partials, error) {
+	p, err := block.PartialsOf(ctx, l.Law)
+	p.Reflected = !p.Reflected
+	return p, err
+}

@@ -46,7 +46,7 @@ func (m *matrix) fill(dst *[vec.Block]float64, blockNumber uint64, keys *[Replic
 	for i := range points {
 		row := dst[i*Replicates:][:Replicates]
 		for r := range keys {
-			row[r] = float64(int64(bits.Reverse64(keys[r].scramble(digits))>>11|1)) * 0x1p-53
+			row[r] = keys[r].point(digits)
 		}
 		digits ^= m[bits.TrailingZeros(uint(i+1))]
 	}
@@ -54,6 +54,10 @@ func (m *matrix) fill(dst *[vec.Block]float64, blockNumber uint64, keys *[Replic
 
 // A key picks one of Owen's nested scramblings.
 type key struct{ shift, factor, last uint64 }
+
+func (k *key) point(digits uint64) float64 {
+	return float64(int64(bits.Reverse64(k.scramble(digits))>>11|1)) * 0x1p-53
+}
 
 // scramble works on digits with the first in the lowest bit. Sums and products carry only upwards, so each digit is
 // flipped by a hash of those before it, as in Laine and Karras's permutation. The last shift makes every point exactly
@@ -64,4 +68,14 @@ func (k *key) scramble(x uint64) uint64 {
 	x ^= x * 0xBF58476D1CE4E5BA
 	x ^= x * 0x94D049BB133111EC
 	return x ^ k.last
+}
+
+// Fill sets dst to one coordinate of the first points, in the scrambling that a seed picks.
+func Fill(dst []float64, coordinate int, seed uint64) {
+	m, own := directions(coordinate + 1)[coordinate], vec.ChildSeed(vec.ChildSeed(^seed, uint64(coordinate)), 0)
+	k, digits := key{vec.ChildSeed(own, 0), vec.ChildSeed(own, 1) | 1, vec.ChildSeed(own, 2)}, uint64(0)
+	for i := range dst {
+		dst[i] = k.point(digits)
+		digits ^= m[bits.TrailingZeros(uint(i+1))]
+	}
 }
