@@ -8,11 +8,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sklar-lang/sklar/copula"
-	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/describe"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/mat"
+	"github.com/sklar-lang/sklar/internal/data/rank"
+	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/interval"
 )
 
 // With log-likelihood ℓ, k parameters and n rows, AIC = 2k − 2ℓ and BIC = k log n − 2ℓ. For a fit whose criterion is Δ
@@ -154,7 +155,7 @@ func Compare(ctx context.Context, fits []*Result, c Criterion) ([]Comparison, er
 		bestTerms := fits[weigh(candidates, c, fits[0].Rows)].terms(ctx)
 		comparisons := make([]Comparison, len(fits))
 		for i, r := range fits {
-			z := vuong(candidates[i].Delta, r.terms(ctx), bestTerms)
+			z := vuong(candidates[i].Delta, r.terms(ctx), bestTerms, r.weights())
 			if r.unbounded && candidates[i].Delta != 0 {
 				z = unset
 			}
@@ -164,29 +165,46 @@ func Compare(ctx context.Context, fits []*Result, c Criterion) ([]Comparison, er
 	})
 }
 
-func vuong(delta float64, terms, bestTerms []float64) float64 {
+func vuong(delta float64, terms, bestTerms []float64, w *rank.Weights) float64 {
 	const rounding = 1e-9
 	if math.IsInf(delta, 1) {
 		return -delta
 	}
 	floats.Sub(terms, bestTerms)
-	spread := stat.StdDev(terms, nil)
-	if delta == 0 || !(spread > rounding) {
+	ofSum := mat.Norm(spread(mat.NewDense(1, len(terms), terms), w), 2)
+	if delta == 0 || !(ofSum > rounding*math.Sqrt(float64(w.Size(len(terms))))) {
 		return 0
 	}
-	return -delta / 2 / (spread * math.Sqrt(float64(len(terms))))
+	return -delta / 2 / ofSum
 }
 
-// terms gives a new slice with the log-likelihood of each row.
+// terms gives a new slice with the log-likelihood of each row, without its weight.
 func (r *Result) terms(ctx context.Context) []float64 {
 	switch {
 	case r.ofMargin != nil:
-		return must(r.Margin.LogPDF(ctx, r.ofMargin.values))
+		return interval.MarginTerms(ctx, r.law(), r.ofMargin.Observed)
 	case r.ofJoint != nil:
 		return slices.Clone(r.ofJoint.terms)
 	}
-	data := r.ofCopula.data
-	return must(copula.LogPDF(ctx, r.Model, must(table.New(data.names, data.points)))).Values
+	how, terms := r.ofCopula, r.ofCopula.terms
+	if terms == nil {
+		s := load(ctx, how.data.of(r.Model.Variables()))
+		defer s.close()
+		terms = make([]float64, s.rows())
+		s.evaluate(must(block.LawOf(r.Model)), true, terms) // over intervals, only the selection of a vine leaves none
+	}
+	return unsorted(terms, how.data.order)
+}
+
+// weights are those of the rows as they came.
+func (r *Result) weights() *rank.Weights {
+	switch {
+	case r.ofMargin != nil:
+		return r.ofMargin.Weights
+	case r.ofJoint != nil:
+		return r.Copula.weights()
+	}
+	return r.ofCopula.data.recorded[0].Weights
 }
 
 func (r *Result) kind() string {
@@ -199,7 +217,7 @@ func (r *Result) kind() string {
 	return "a copula"
 }
 
-var errOtherData = errors.New("the fits are not to the same data; fit all to the same rows in the same order, with the same margins")
+var errOtherData = errors.New("the fits are not to the same data; fit all to the same rows in the same order, with the same margins, ties, censoring and weights")
 
 // checkComparable refuses likelihoods that are not on one scale.
 func checkComparable(a, b *Result) error {
@@ -207,7 +225,7 @@ func checkComparable(a, b *Result) error {
 		return fmt.Errorf("one fit is of %s and another of %s, whose likelihoods do not compare; give fits of one kind", a.kind(), b.kind())
 	}
 	if a.ofMargin != nil {
-		if !slices.Equal(a.ofMargin.values, b.ofMargin.values) {
+		if !a.ofMargin.Equal(b.ofMargin.Observed) {
 			return errOtherData
 		}
 		if one, other := marginKind(a.Margin), marginKind(b.Margin); one != other {
@@ -225,7 +243,7 @@ func checkComparable(a, b *Result) error {
 			return fmt.Errorf("in the margin of %s, %w", names[j], err)
 		}
 	}
-	if a.ofCopula != nil && !slices.EqualFunc(a.ofCopula.data.pointsOf(names), b.ofCopula.data.pointsOf(names), slices.Equal) {
+	if a.ofCopula != nil && !a.ofCopula.data.equal(b.ofCopula.data) {
 		return errOtherData
 	}
 	return nil

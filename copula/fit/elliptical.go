@@ -6,12 +6,12 @@ import (
 	"slices"
 
 	"github.com/sklar-lang/sklar/copula/family"
-	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
 	"github.com/sklar-lang/sklar/internal/num/optimise"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Let xᵢ be the normal or t quantiles of row i, of d variables, and qᵢ = xᵢᵀR⁻¹xᵢ. Up to terms without the correlation
@@ -102,7 +102,7 @@ func (p *problem) correlationSolver(s slot, tolerance float64) func(family.Famil
 	if !s.matrix && s.free[0].Name != "rho" {
 		return evaluate
 	}
-	corr := must(rank.TauMatrix(p.estimator.ctx, s.members, p.columns))
+	corr := must(p.weights.TauMatrix(p.estimator.ctx, s.members, middles(p.columns)))
 	if !s.matrix {
 		dim := float64(len(s.members))
 		meanTau := corr.Values.At(0, 1)
@@ -118,6 +118,9 @@ func (p *problem) correlationSolver(s slot, tolerance float64) func(family.Famil
 		return p.rhoSolver(rho, &tolerance)
 	}
 	corr.Values.Apply(func(_, _ int, tau float64) float64 { return vec.SinPi(tau / 2) }, corr.Values)
+	if p.pairs != nil {
+		return p.pairwiseCorrelations(corr)
+	}
 	if least, repaired := repair(corr.Values); repaired && p.Method == InverseTau {
 		p.warn("the correlations that tau gives for %s are not positive definite (least eigenvalue %.3g), "+
 			"so the estimate is a nearby matrix that is; the default method needs no such repair", abridge(s.members), least)
@@ -133,7 +136,7 @@ func (p *problem) correlationSolver(s slot, tolerance float64) func(family.Famil
 	if p.Method == InverseTau {
 		return func(f family.Family) (family.Family, float64) { return with(f, corr.Values) }
 	}
-	check(enoughRows(p.rows(), s.members))
+	check(enoughRows(p.size(), s.members))
 	return func(f family.Family) (family.Family, float64) { return p.scoreCorrelation(f, corr.Values, with) }
 }
 
@@ -187,7 +190,7 @@ func (p *problem) scoreCorrelation(f family.Family, corr *mat.Dense,
 	x := p.ellipticalScores(df)
 	best, logLik := with(f, corr)
 	for range 500 {
-		target := scoringTarget(x, corr, df)
+		target := scoringTarget(x, corr, df, p.weights.Values())
 		gain := 0.0
 		for share := 1.0; target != nil && share > 1e-3 && gain == 0; share /= 2 {
 			var trial mat.Dense
@@ -229,7 +232,7 @@ func (p *problem) ellipticalScores(df float64) *mat.Dense {
 }
 
 // scoringTarget is nil if corr is too near to singular.
-func scoringTarget(x, corr *mat.Dense, df float64) *mat.Dense {
+func scoringTarget(x, corr *mat.Dense, df float64, rowWeights []float64) *mat.Dense {
 	dim, rows := x.Dims()
 	weighted := x
 	if !math.IsNaN(df) {
@@ -252,7 +255,12 @@ func scoringTarget(x, corr *mat.Dense, df float64) *mat.Dense {
 		weighted = &z
 	}
 	var scatter mat.SymDense
-	scatter.SymOuterK(1/float64(rows), weighted)
+	size := float64(rows)
+	if rowWeights != nil {
+		weighted, size = mat.DenseCopyOf(weighted), floats.Sum(rowWeights)
+		weighted.Apply(func(_, i int, v float64) float64 { return v * math.Sqrt(rowWeights[i]) }, weighted)
+	}
+	scatter.SymOuterK(1/size, weighted)
 	excess := mat.NewVecDense(dim, nil)
 	for j := range dim {
 		excess.SetVec(j, scatter.At(j, j)-1)

@@ -19,9 +19,8 @@ import (
 
 // Let sᵢ = ∂ log c(uᵢ; θ)/∂θ be the score of row i, and I the information: Σ sᵢsᵢᵀ, or minus the Hessian of the
 // log-likelihood. With known margins the covariance of the estimate is I⁻¹. With ranks it is the sandwich
-// I⁻¹ · n Cov(sᵢ + Σⱼ Wᵢⱼ) · I⁻¹, where Wᵢⱼ is the effect of row i on the ranks of the others in column j:
-//
-//	Wᵢⱼ = −(1/n) Σₖ 1{uₖⱼ > uᵢⱼ} sₖ ∂ log c(uₖ)/∂uⱼ
+// I⁻¹ · n Cov(sᵢ + Wᵢ) · I⁻¹, where Wᵢ is the effect of row i on the ranks of the others (influence.go). Weights enter
+// I as they are, and the middle of the sandwich squared unless they are counts.
 //
 // An estimate θ(τ) has the variance θ′(τ)² Var τ, where Var τ = 4 Var(hᵢ)/n and hᵢ is row i's share of concordant less
 // discordant partners. For ρ = sin(πτ/2), the squared slope is (1 − ρ²)π²/4.
@@ -52,7 +51,7 @@ func (r *Result) standardErrors(ctx context.Context) copula.Values {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.errors == nil {
-		errors := newEstimator(ctx, r.ofCopula.options).standardErrors(r.ofCopula.template, r.Model, r.ofCopula.data)
+		errors := newEstimator(ctx, r.ofCopula.options).standardErrors(r.ofCopula.template, r.Model, r.ofCopula.data, nil)
 		r.errors = &errors
 	}
 	errors := *r.errors
@@ -60,13 +59,15 @@ func (r *Result) standardErrors(ctx context.Context) copula.Values {
 	return errors
 }
 
-func (e *estimator) standardErrors(template, fitted copula.Model, o *observations) copula.Values {
+// standardErrors also fills spreads, unless that is nil, with a row for each unknown.
+func (e *estimator) standardErrors(template, fitted copula.Model, o *observations, spreads *mat.Dense) copula.Values {
 	whole, families := e.layoutOf(template), e.layoutOf(fitted).families()
 	variances := make([]float64, len(whole.unknowns))
 	var caveats []string
 	if whole.sequential && e.Method == Likelihood {
 		p := e.newProblem(whole, o.of(whole.variables))
 		defer p.close()
+		p.spreads = spreads
 		variances = p.likelihoodVariances(whole.read(families))
 	} else {
 		var separate atomic.Bool
@@ -77,6 +78,7 @@ func (e *estimator) standardErrors(template, fitted copula.Model, o *observation
 				p := e.newProblem(l, s.columns)
 				defer p.close()
 				first, _ := slices.BinarySearchFunc(whole.unknowns, s.first, func(u unknown, slot int) int { return u.slot - slot })
+				p.spreads = someSpreads(spreads, first, len(l.unknowns))
 				part, exact := p.submodelVariances(own)
 				copy(variances[first:], part)
 				separate.CompareAndSwap(false, !exact)
@@ -92,14 +94,12 @@ func (e *estimator) standardErrors(template, fitted copula.Model, o *observation
 			caveats = append(caveats, "those of a large correlation matrix are the slightly larger ones of inverting tau")
 		}
 	}
-	if e.Margins == Fitted && len(variances) > 0 {
+	if e.Margins == Fitted && o.plain() && len(variances) > 0 {
 		caveats = append(caveats, "those of the copula take the margins as known")
 	}
 	errors := copula.Values{Values: variances}
 	for k, variance := range variances {
-		if errors.Values[k] = math.Sqrt(variance); !(variance > 0) || math.IsInf(variance, 1) {
-			errors.Values[k] = unset
-		}
+		errors.Values[k] = standardError(variance)
 	}
 	if names := whole.skewed(whole.read(families), errors.Values); names != nil {
 		errors.Warning = "the likelihood is skewed in " + abridge(names) + ", which may lie well above estimate + 1.96 se"
@@ -110,11 +110,28 @@ func (e *estimator) standardErrors(template, fitted copula.Model, o *observation
 	return errors
 }
 
+func standardError(variance float64) float64 {
+	if !(variance > 0) || math.IsInf(variance, 1) {
+		return unset
+	}
+	return math.Sqrt(variance)
+}
+
+func someSpreads(spreads *mat.Dense, first, count int) *mat.Dense {
+	if spreads == nil {
+		return nil
+	}
+	return spreads.Slice(first, first+count, 0, spreads.RawMatrix().Cols).(*mat.Dense)
+}
+
 // submodelVariances is for a flat model or a nest. It is not exact where it treats groups of parameters separately.
 func (p *problem) submodelVariances(fitted []family.Family) (variances []float64, exact bool) {
 	l, values := p.layout, p.layout.read(fitted)
+	if p.staysPairwise(l, p.columns) {
+		p = p.pairwise()
+	}
 	// The information matrix needs many rows for each parameter.
-	large := l.slots[0].matrix && len(values) > 4 && (len(values) > 60 || 20*len(values) > p.rows())
+	large := l.slots[0].matrix && len(values) > 4 && (len(values) > 60 || 20*len(values) > p.size()) && !p.hasIntervals()
 	if p.Method != InverseTau && !large {
 		return p.likelihoodVariances(values), true
 	}
@@ -124,11 +141,22 @@ func (p *problem) submodelVariances(fitted []family.Family) (variances []float64
 	return p.inversionVariances(values)
 }
 
-// tauVariances returns a function that gives the variance of the mean τ of some pairs.
-func (p *problem) tauVariances() func(pairs [][2]int) float64 {
-	orders := p.orderings(p.columns)
-	return func(pairs [][2]int) float64 {
-		return 4 * stat.Variance(p.concordances(orders, pairs), nil) / float64(len(pairs)*len(pairs)) / float64(p.rows())
+// tauVariances returns a function that gives the variance of the mean τ of some pairs, and its spread over the rows.
+func (p *problem) tauVariances() func(pairs [][2]int) (variance float64, spread []float64) {
+	concordances, n := p.concordancesOf(p.columns, nil), float64(p.rows())
+	return func(pairs [][2]int) (float64, []float64) {
+		own := concordances(pairs)
+		mean, variance := stat.MeanVariance(own, nil)
+		floats.AddConst(-mean, own)
+		floats.Scale(2/float64(len(pairs))/math.Sqrt(n*(n-1)), own)
+		return 4 * variance / float64(len(pairs)*len(pairs)) / n, own
+	}
+}
+
+// addSpread adds to that of unknown k, if the spreads are wanted.
+func (p *problem) addSpread(k int, slope float64, spread []float64) {
+	if p.spreads != nil {
+		floats.AddScaled(p.spreads.RawRowView(k), slope, spread)
 	}
 }
 
@@ -148,11 +176,15 @@ func (p *problem) ellipticalVariances(fitted family.Family, values []float64) (v
 			if !u.isCell() {
 				pairs = l.pairs(s)
 			}
-			variances[k] = tauVariance(pairs) * (1 - values[k]*values[k]) * math.Pi * math.Pi / 4
+			variance, spread := tauVariance(pairs)
+			variances[k] = variance * (1 - values[k]*values[k]) * math.Pi * math.Pi / 4
+			p.addSpread(k, math.Sqrt(variances[k]/variance), spread)
 		}
 	})
 	if last := len(values) - 1; l.unknowns[last].parameter.Name == "df" {
-		variances[last] = p.with(p.layoutOf(must(known.Over(s.members...)))).likelihoodVariances(values[last:])[0]
+		q := p.with(p.layoutOf(must(known.Over(s.members...))))
+		q.spreads = someSpreads(p.spreads, last, 1)
+		variances[last] = q.likelihoodVariances(values[last:])[0]
 		return variances, last == 0
 	}
 	return variances, p.Method == InverseTau
@@ -184,10 +216,11 @@ func (p *problem) inversionVariances(values []float64) (variances []float64, exa
 		}
 		const step = 1e-6
 		up, down := shifted(step), shifted(-step)
-		variance := tauVariance(pairs)
+		variance, spread := tauVariance(pairs)
 		for k := range variances {
 			slope := (up[k] - down[k]) / (2 * step)
 			variances[k] += slope * slope * variance
+			p.addSpread(k, slope, spread)
 		}
 	}
 	return variances, len(q.searched()) == 0
@@ -199,17 +232,28 @@ func (p *problem) values(x []float64) []float64 {
 	if err != nil {
 		return slices.Repeat([]float64{unset}, len(x))
 	}
-	return p.layout.read(families)
+	values := p.layout.read(families)
+	for k, position := range x[len(values):] {
+		values = append(values, p.margins.free[k].unit*position) // less their starts
+	}
+	return values
 }
 
-// likelihoodVariances are those of the maximum over the searched unknowns, with any at a bound held there. They
-// are found for the positions, and carried to the parameters by the delta method.
 func (p *problem) likelihoodVariances(values []float64) []float64 {
+	covariance, variances := p.likelihoodCovariance(p.locate(values)), make([]float64, len(values))
+	for k := range variances {
+		variances[k] = covariance(k, k)
+	}
+	return variances
+}
+
+// likelihoodCovariance is that of the maximum over the searched unknowns, with any at a bound held there. It is
+// found for the positions, and carried to the parameters by the delta method.
+func (p *problem) likelihoodCovariance(x []float64) func(i, j int) float64 {
 	const room = 1e-5 // for differences
-	x, variances := p.locate(values), make([]float64, len(values))
 	places := slices.DeleteFunc(p.searched(), func(k int) bool { return p.transforms[k].atEnd(x[k]) })
 	if len(places) == 0 {
-		return variances
+		return func(_, _ int) float64 { return 0 }
 	}
 	for _, k := range places {
 		x[k] = clamp(x[k], p.transforms[k].low+room, p.transforms[k].high-room)
@@ -221,43 +265,66 @@ func (p *problem) likelihoodVariances(values []float64) []float64 {
 		}
 		return moved
 	}
-	covariance := p.covariance(x, places, at)
-	if covariance == nil {
-		return slices.Repeat([]float64{unset}, len(values))
+	if p.wide() && p.pairs == nil || p.margins != nil {
+		p.guide(x)
 	}
-	jacobian := mat.NewDense(len(values), len(places), nil)
+	covariance, spreads := p.covariance(x, places, at)
+	if covariance == nil {
+		return func(_, _ int) float64 { return unset }
+	}
+	jacobian := mat.NewDense(len(x), len(places), nil)
 	fd.Jacobian(jacobian, func(y, loose []float64) { copy(y, p.values(at(loose))) }, table.Gather(x, places),
 		&fd.JacobianSettings{Formula: fd.Central, Step: room / 10})
-	for k := range variances {
-		variances[k] = mat.Inner(jacobian.RowView(k), covariance, jacobian.RowView(k))
+	if p.spreads != nil {
+		p.spreads.Mul(jacobian, spreads)
 	}
-	return variances
+	return func(i, j int) float64 { return mat.Inner(jacobian.RowView(i), covariance, jacobian.RowView(j)) }
 }
 
-// covariance is nil if the information matrix is singular.
-func (p *problem) covariance(x []float64, places []int, at func(loose []float64) []float64) mat.Matrix {
+// covariance is nil if the information matrix is singular. The spreads may be nil unless they are wanted.
+func (p *problem) covariance(x []float64, places []int, at func(loose []float64) []float64) (covariance *mat.SymDense, spreads *mat.Dense) {
 	if p.at(x, nil) == impossible {
-		return nil
+		return nil, nil
+	}
+	if p.pairs != nil {
+		return p.sandwich(p.pairwiseScores(x, places))
 	}
 	const mostForHessian = 12 // its cost grows with the square
-	if p.Margins != Ranks && len(places) <= mostForHessian {
+	// Plain rows keep to the classical errors of IFM, which take the margins as known.
+	estimated := p.Margins == Ranks || p.margins == nil && (p.weights != nil || p.hasIntervals()) &&
+		slices.ContainsFunc(p.columns, func(c column) bool { return c.margin != nil })
+	classical := !estimated && !p.weights.Relative()
+	if classical && len(places) <= mostForHessian {
 		q, ok := optimise.Approximate(func(loose []float64) float64 { return p.within(at(loose), nil) }, table.Gather(x, places))
-		if !ok {
-			return nil
+		if covariance = q.Covariance; !ok || p.spreads == nil {
+			return covariance, nil
 		}
-		return q.Covariance
 	}
 	scores := p.centralScores(x, places)
-	bread := inverse(outerProduct(scores))
-	if bread == nil || p.Margins != Ranks {
-		return bread
+	information := p.information(scores)
+	if classical && covariance == nil {
+		if covariance = inverse(information); covariance == nil || p.spreads == nil {
+			return covariance, nil
+		}
 	}
-	var meat mat.SymDense
-	stat.CovarianceMatrix(&meat, p.allowForRanks(x, scores).T(), nil)
-	meat.ScaleSym(float64(p.rows()), &meat)
-	var covariance mat.Dense
-	covariance.Product(bread, &meat, bread)
-	return &covariance
+	if p.margins == nil {
+		scores = p.allowForMargins(p.columns, scores, p.slopesAt(x))
+	}
+	sandwich, spreads := p.sandwich(information, scores)
+	if !classical || sandwich == nil {
+		return sandwich, spreads
+	}
+	return covariance, matching(spreads, covariance)
+}
+
+func (p *problem) sandwich(information *mat.SymDense, scores *mat.Dense) (covariance *mat.SymDense, spreads *mat.Dense) {
+	bread := inverse(information)
+	if bread == nil {
+		return nil, nil
+	}
+	spreads = new(mat.Dense)
+	spreads.Mul(bread, scores)
+	return outerProduct(spread(spreads, p.weights)), spreads
 }
 
 // centralScores is scores by central differences, each over a step in which no row's term changes by much.
@@ -279,45 +346,14 @@ func (p *problem) centralScores(x []float64, places []int) *mat.Dense {
 	return scores
 }
 
-func inverse(information *mat.SymDense) mat.Matrix {
+func inverse(information *mat.SymDense) *mat.SymDense {
+	if information == nil {
+		return nil
+	}
 	var factor mat.Cholesky
 	var covariance mat.SymDense
 	if sum := mat.Sum(information); math.IsNaN(sum) || math.IsInf(sum, 0) || !factor.Factorize(information) || factor.InverseTo(&covariance) != nil {
 		return nil
 	}
 	return &covariance
-}
-
-// allowForRanks adds to each row's scores its effect, through the ranks, on those of the rows above it in each
-// column: minus the mean over those rows of the score times ∂ log c/∂u.
-func (p *problem) allowForRanks(x []float64, scores *mat.Dense) *mat.Dense {
-	const step = 1e-5
-	families, _, err := p.families(x)
-	check(err)
-	logPDF := must(must(p.law(families)).Density(p.estimator.ctx)).LogPDF
-	n, adjusted := p.rows(), mat.DenseCopyOf(scores)
-	slopes, lower, above := make([]float64, n), make([]float64, n), make([]float64, n+1)
-	for j, c := range p.columns {
-		p.set(j, c, step)
-		p.sum(logPDF, slopes)
-		p.set(j, c, -step)
-		p.sum(logPDF, lower)
-		p.set(j, c, 0)
-		floats.Sub(slopes, lower)
-		// The difference spans 2·step in the logit, whose slope in u is 1/(u(1 − u)) = 2(1 + cosh logit).
-		for i, logit := range c {
-			slopes[i] *= (1 + math.Cosh(min(math.Abs(logit), 600))) / step / float64(n)
-		}
-		order := orderOf(c)
-		for k := range scores.RawMatrix().Rows {
-			score, out := scores.RawRowView(k), adjusted.RawRowView(k)
-			for place, row := range slices.Backward(order.rows) {
-				above[place] = above[place+1] + score[row]*slopes[row]
-			}
-			for i := range out {
-				out[i] -= above[order.upTo[i]]
-			}
-		}
-	}
-	return adjusted
 }

@@ -99,14 +99,15 @@ func (e *estimator) refine(template, fitted copula.Model, o *observations) copul
 	}
 	count := len(l.unknowns)
 	work := float64(count) * float64(o.rows()) * float64(len(l.slots))
-	tooLarge := count > mostJointParameters || 2*count > o.rows() || count > fewJointParameters && work > mostJointWork
+	tooLarge := count > mostJointParameters || 2*count > o.size() || count > fewJointParameters && work > mostJointWork ||
+		o.hasIntervals() && !affordable(count, o.of(l.variables))
 	if tooLarge || e.density(fitted).Approximation != "" { // a simulated likelihood is too rough to climb
 		e.Method = Sequential
 		return fitted
 	}
 	p := e.newProblem(l, o.of(template.Variables()))
 	defer p.close()
-	x, _, converged := p.climb(p.locate(l.estimates(fitted)))
+	x, _, converged := p.ascend(p.locate(l.estimates(fitted)))
 	refined := p.model(x)
 	if !e.log.unbounded && e.anyUnbounded(template, refined, o) {
 		e.warn("the joint step followed a likelihood without bound, so the estimates are the sequential ones")
@@ -130,12 +131,29 @@ func (e *estimator) result(template, fitted copula.Model, o *observations) *Resu
 	} else if density.Approximation != "" {
 		e.warn("the likelihood is %s", density.Approximation)
 	}
-	return e.report(template, fitted, o, s.sum(density.LogPDF, nil))
+	if !s.hasIntervals() {
+		return e.report(template, fitted, o, s.sum(density.LogPDF, nil))
+	}
+	rows := make([]float64, o.rows())
+	logLik, terms := s.evaluate(must(block.LawOf(fitted)), e.byLeftLimits(template), rows)
+	r := e.report(template, fitted, o, logLik)
+	r.ofCopula.terms = rows
+	if inSum, _ := terms.Error(); inSum > 0 {
+		r.Method += "; the likelihood is simulated"
+		r.Notes = append(r.Notes, fmt.Sprintf("the log-likelihood is simulated over the intervals, with an error of about %.2g", inSum))
+	} else if terms.ByLeftLimits() && len(r.Parameters) == 0 {
+		r.Notes = append(r.Notes, "the log-likelihood is "+terms.Approximation())
+	}
+	return r
 }
 
 func (e *estimator) report(template, fitted copula.Model, o *observations, logLik float64) *Result {
 	l := e.layoutOf(template)
-	r := &Result{Model: fitted, Rows: o.rows(), Method: e.describe(l), ofCopula: &copulaFit{template: template, data: o, options: e.Options}}
+	r := &Result{Model: fitted, Rows: o.size(), Method: e.describe(l) + e.describeIntervals(l, o), Notes: o.tieNotes(e.Ties),
+		ofCopula: &copulaFit{template: template, data: o, options: e.Options}}
+	if treatment := o.treatment(); treatment != "" {
+		r.Method += "; " + treatment
+	}
 	values := l.estimates(fitted)
 	for k, u := range l.unknowns {
 		r.Parameters = append(r.Parameters, Parameter{l.name(u), values[k]})
@@ -146,7 +164,7 @@ func (e *estimator) report(template, fitted copula.Model, o *observations, logLi
 		e.warn("some rows lie where the fitted model has no density, so the log-likelihood is -Inf; choose a family without gaps in its support")
 	}
 	slices.Sort(e.log.texts) // parallel submodels warn in any order
-	r.Warnings = slices.Concat(slices.Compact(e.log.texts), l.boundWarnings(values), e.roughWarnings(r))
+	r.Warnings = slices.Concat(slices.Compact(e.log.texts), o.warnings, e.conditioningWarnings(l, fitted, o), l.boundWarnings(values), e.roughWarnings(r))
 	return r
 }
 

@@ -18,6 +18,7 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/margin"
+	"gonum.org/v1/gonum/mat"
 )
 
 // A Method is a way to estimate the parameters of a copula.
@@ -43,6 +44,8 @@ const (
 	Uniform
 	// Fitted puts the data through the fitted margins of a joint model: inference functions for margins, or IFM.
 	Fitted
+	// Joint goes on from there to maximise one likelihood over the margins and the copula.
+	Joint
 )
 
 // Options says how to fit. The zero value is maximum pseudo-likelihood.
@@ -51,14 +54,23 @@ type Options struct {
 	Margins Margins
 	// CommonRho gives a Gaussian or t family with a free rho one correlation for all its pairs, not one for each.
 	CommonRho bool
+	Ties      Ties
+	// Rows, unless nil, has the weights of the rows and what is censored or missing in them.
+	Rows *Rows
 }
 
 func (o Options) validate(joint bool) error {
 	switch {
 	case o.Method < Likelihood || o.Method > InverseTau:
 		return fmt.Errorf("there is no Method %d; use Likelihood, Sequential or InverseTau", o.Method)
-	case o.Margins < Ranks || o.Margins > Fitted:
-		return fmt.Errorf("there are no Margins %d; use Ranks, Uniform or Fitted", o.Margins)
+	case o.Margins < Ranks || o.Margins > Joint:
+		return fmt.Errorf("there are no Margins %d; use Ranks, Uniform, Fitted or Joint", o.Margins)
+	case o.Ties < AutoTies || o.Ties > IntervalTies:
+		return fmt.Errorf("there are no Ties %d; use AutoTies, AverageTies or IntervalTies", o.Ties)
+	case o.Margins == Joint && !joint:
+		return errors.New(`margins = "joint" is for fitting a joint model, and there are no margins to fit here; with_margins adds them`)
+	case o.Margins == Joint && o.Method != Likelihood:
+		return errors.New(`margins = "joint" maximises one likelihood over all the parameters; leave the method out`)
 	case o.Margins == Uniform && joint:
 		return errors.New(`margins = "uniform" takes the data as probabilities, but a joint model has margins of its own; ` +
 			`margins = "fitted" fits its copula to the probabilities that they give`)
@@ -95,6 +107,8 @@ type Result struct {
 	// Warnings tell of estimates at a bound, a likelihood without bound, a repaired matrix, a search that did not
 	// converge, or standard errors that are too rough for an interval.
 	Warnings []string
+	// Notes tell of ties that AutoTies took as intervals, and of a log-likelihood that is approximate over intervals.
+	Notes []string
 	// Candidates lists what a selection of a family, a nest or a Kendall model weighed, best first by Criterion.
 	Candidates []Candidate
 	Criterion  Criterion
@@ -108,6 +122,8 @@ type Result struct {
 
 	mu     sync.Mutex
 	errors *copula.Values
+	// covariance is set where the fit itself has yielded it.
+	covariance *mat.SymDense
 }
 
 type copulaFit struct {
@@ -116,6 +132,8 @@ type copulaFit struct {
 	options  Options // with the method that ran
 	// whole is the joint fit whose margins gave the data, if any did.
 	whole *Result
+	// terms has the log-likelihood of each sorted row, if it is over intervals and so too dear to find again.
+	terms []float64
 }
 
 func (r *Result) validate() error {
@@ -141,12 +159,13 @@ func Fit(ctx context.Context, model copula.Model, data *copula.Table, options Op
 		if check(options.validate(isJoint)); isJoint {
 			return fitJoint(ctx, joint, data, options)
 		}
-		return fitCopula(ctx, model, data, options)
+		return newEstimator(ctx, options).fitCopula(model, data)
 	})
 }
 
-func fitCopula(ctx context.Context, model copula.Model, data *copula.Table, options Options) *Result {
-	e, o := newEstimator(ctx, options), observe(ctx, data, model.Variables(), options.Margins)
+func (e *estimator) fitCopula(model copula.Model, data *copula.Table) *Result {
+	o := observe(e.ctx, data, model.Variables(), e.Options)
+	e.allowForIntervals(o)
 	return e.result(model, e.estimate(model, o), o)
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 	"gonum.org/v1/gonum/stat"
+	"github.com/sklar-lang/sklar/copula"
 )
 
 // A parametric bootstrap draws B samples from the fitted model, fits each as the data were fitted, and measures its distance
@@ -59,13 +60,17 @@ func (r *Result) GoodnessOfFit(ctx context.Context, b Bootstrap) (Goodness, erro
 			check(fmt.Errorf("a bootstrap cannot have %d replicates; give from 1 to %d", b.Replicates, mostReplicates))
 		}
 		switch {
+		case r.ofMargin != nil && isEmpirical(r.Margin):
+			check(errors.New("an empirical margin is the data themselves, so there is nothing to test; fit a margin such as gamma or gev"))
+		case r.ofCopula != nil && r.ofCopula.whole != nil: // its replicates must fit the margins too
+			parts := must(r.ofCopula.whole.GoodnessOfFit(ctx, b)).Parts
+			return parts[len(parts)-1]
+		case r.needsRecorder():
+			return r.testRecorded(ctx, b)
 		case r.ofMargin != nil:
 			return r.testMargin(ctx, b)
 		case r.ofJoint != nil:
 			return r.testJoint(ctx, b)
-		case r.ofCopula.whole != nil: // its replicates must fit the margins too
-			parts := r.ofCopula.whole.testJoint(ctx, b).Parts
-			return parts[len(parts)-1]
 		}
 		t := newCopulaTest(ctx, r, b.Seed)
 		parts := []Goodness{t.Goodness}
@@ -119,24 +124,22 @@ func columnOf(rows [][]float64, k int) []float64 {
 	return values
 }
 
+func uniforms() copula.Model { return must(family.Family{}.Over("u", "v")) }
+
 func (r *Result) testMargin(ctx context.Context, b Bootstrap) Goodness {
-	if isEmpirical(r.Margin) {
-		check(errors.New("an empirical margin is the data themselves, so there is nothing to test; fit a margin such as gamma or gev"))
-	}
 	parts := []Goodness{r.observeMargin(ctx)}
-	uniforms := must(family.Family{}.Over("u", "v"))
 	b.run(ctx, parts, []float64{parts[0].Statistic}, func(seed uint64) ([]float64, error) {
-		refitted, err := r.refitMargin(ctx, drawColumns(ctx, uniforms, r.Rows, seed)[0])
+		refitted, err := r.refitMargin(ctx, drawColumns(ctx, uniforms(), r.Rows, seed)[0])
 		if err != nil {
 			return nil, err
 		}
-		return []float64{andersonDarling(ctx, refitted.Margin, refitted.ofMargin.values)}, nil
+		return []float64{andersonDarling(ctx, refitted.Margin, refitted.ofMargin.Values)}, nil
 	})
 	return parts[0]
 }
 
 func (r *Result) observeMargin(ctx context.Context) Goodness {
-	values := r.ofMargin.values
+	values := r.ofMargin.Values
 	g := Goodness{Name: r.Margin.Name(), Statistic: andersonDarling(ctx, r.Margin, values), Method: "Anderson-Darling, parametric bootstrap"}
 	if marginKind(r.Margin) == "continuous" && hasTies(values) {
 		g.Method += "; the data have ties and the margin has none, so coarse rounding alone can fail it"
@@ -147,9 +150,9 @@ func (r *Result) observeMargin(ctx context.Context) Goodness {
 // refitMargin fits the margin to its own quantiles at u. An empirical one keeps its values, in the order of u.
 func (r *Result) refitMargin(ctx context.Context, u []float64) (*Result, error) {
 	if isEmpirical(r.Margin) {
-		return fitMargin(ctx, r.ofMargin.template, must(rank.Arrange(slices.Sorted(slices.Values(r.ofMargin.values)), u)))
+		return fitMargin(ctx, r.ofMargin.template, rank.Observed{Values: must(rank.Arrange(slices.Sorted(slices.Values(r.ofMargin.Values)), u))})
 	}
-	return fitMargin(ctx, r.ofMargin.template, must(r.Margin.Quantile(ctx, u)))
+	return fitMargin(ctx, r.ofMargin.template, rank.Observed{Values: must(r.Margin.Quantile(ctx, u))})
 }
 
 // testJoint draws whole rows, so that the distances of the parts have their joint law.
@@ -173,23 +176,28 @@ func (r *Result) testJoint(ctx context.Context, b Bootstrap) Goodness {
 				return nil, err
 			}
 			if !isEmpirical(own.Margin) {
-				distances = append(distances, andersonDarling(ctx, refitted[j].Margin, refitted[j].ofMargin.values))
+				distances = append(distances, andersonDarling(ctx, refitted[j].Margin, refitted[j].ofMargin.Values))
 			}
 		}
 		var probabilities [][]float64
 		if r.Copula.ofCopula.whole != nil {
-			if probabilities, err = throughMargins(ctx, r.Copula.Model, refitted); err != nil {
+			if probabilities, err = throughMargins(ctx, names, refitted); err != nil {
 				return nil, err
 			}
 		}
 		return append(distances, t.replicate(drawn, probabilities, seed)), nil
 	})
+	return r.testOfWhole(parts, observed, distances)
+}
+
+// testOfWhole joins the tests of the parts of a joint model.
+func (r *Result) testOfWhole(parts []Goodness, observed []float64, distances [][]float64) Goodness {
 	worst := worstScores(append([][]float64{observed}, distances...))
 	g := Goodness{Name: "joint model", Statistic: worst[0], Replicates: len(distances), Parts: parts,
 		Method: "the part that is furthest out, against the furthest of each replicate"}
 	least := slices.MinFunc(parts, func(a, b Goodness) int { return cmp.Compare(a.P, b.P) })
 	g.P = max(pValue(worst[0], worst[1:]), least.P) // the whole is never more suspect than all its parts
-	if untested := len(names) + 1 - len(parts); untested > 0 {
+	if untested := len(r.Margins) + 1 - len(parts); untested > 0 {
 		g.Method += "; " + table.Count(untested, "empirical margin") + " not tested"
 	}
 	return g

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sklar-lang/sklar/internal/data/rank"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -51,7 +50,7 @@ func byFirstVariable(a, b *cluster) int { return cmp.Compare(a.variables[0], b.v
 // merges the levels that the data do not tell apart.
 func (e *estimator) hierarchy(o *observations, criterion Criterion) *cluster {
 	columns := o.of(o.names)
-	taus := must(rank.TauMatrix(e.ctx, o.names, columns)).Values
+	taus := e.pairTaus(o.names, columns)
 	open := make([]*cluster, len(columns))
 	for j := range open {
 		open[j] = &cluster{variables: []int{j}}
@@ -78,13 +77,13 @@ func (e *estimator) hierarchy(o *observations, criterion Criterion) *cluster {
 			members: []*cluster{a, b}, pairs: pairs, tauSum: best * pairs}
 		open = slices.Delete(open, right, right+1)
 	}
-	root, orders := open[0], e.orderings(columns)
+	root, concordances := open[0], e.concordancesOf(columns, taus)
 	levels := root.levels()
 	e.each(len(levels), func(i int) {
 		c := levels[i]
-		c.concordances = e.concordances(orders, across(c.members[0].variables, c.members[1].variables))
+		c.concordances = concordances(across(c.members[0].variables, c.members[1].variables))
 	})
-	for e.mergeClosest(root, criterion.penalty(o.rows())) {
+	for e.mergeClosest(root, criterion.penalty(o.size())) {
 	}
 	return root
 }

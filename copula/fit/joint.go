@@ -5,47 +5,40 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/margin"
 	"github.com/sklar-lang/sklar/internal/base/parallel"
+	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/summary"
-	"github.com/sklar-lang/sklar/internal/data/table"
+	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/interval"
 	"gonum.org/v1/gonum/floats"
 )
 
-// The log-likelihood of a joint model is Σᵢ (log c(F₁(xᵢ₁), …, F_d(xᵢ_d)) + Σⱼ log fⱼ(xᵢⱼ)). It is estimated in two steps:
-// each margin maximises its own sum, and then the copula is fitted to the ranks, or to the probabilities Fⱼ(xᵢⱼ).
+// The log-likelihood of a joint model is Σᵢ (log c(F₁(xᵢ₁), …, F_d(xᵢ_d)) + Σⱼ log fⱼ(xᵢⱼ)). An atom, a censored value and
+// a missing one have their probability in place of f, and c is then its mean over their intervals. It is estimated in two
+// steps: each margin maximises its own sum, and then the copula is fitted to the ranks, or to the probabilities Fⱼ(xᵢⱼ).
+// With Joint margins, a third step maximises the whole (together.go).
 
 type jointFit struct {
 	// terms has the log-likelihood of each row.
 	terms []float64
 }
 
-// fitJoint gives the log-likelihood of the whole model. Where that has no density at some row, as with a discrete
-// margin, it gives the sum of those of the margins and the copula.
 func fitJoint(ctx context.Context, model *copula.Joint, data *copula.Table, options Options) *Result {
-	names, columns, err := table.Complete(data, model.Variables())
+	names, recorded, err := (*rank.Recording)(options.Rows).Read(data, model.Variables())
 	check(err)
-	templates := model.Margins()
-	r := &Result{Margins: make([]*Result, len(names)), Rows: data.Rows(), ofJoint: new(jointFit)}
-	check(parallel.For(ctx, len(names), func(_, j int) (err error) {
-		if r.Margins[j], err = fitMargin(ctx, templates[j], columns[j]); err != nil {
-			return fmt.Errorf("in the margin of %s, %w", names[j], err)
-		}
-		return nil
-	}))
-	scale := "ranks"
-	if options.Margins == Fitted {
-		points := must(throughMargins(ctx, model.Copula(), r.Margins))
-		r.Copula, scale = fitCopula(ctx, model.Copula(), must(table.New(names, points)), options), "margins' probabilities"
-		r.Copula.ofCopula.whole = r
-	} else {
-		r.Copula = fitCopula(ctx, model.Copula(), data, options)
+	e := newEstimator(ctx, options)
+	margins, fitted, o := e.estimateJoint(model, recorded, nil)
+	r := &Result{Margins: margins, Copula: e.result(model.Copula(), fitted, o), Rows: o.size(), ofJoint: new(jointFit)}
+	r.Model, r.Notes = must(copula.NewJoint(fitted, marginsOf(margins)...)), r.Copula.Notes
+	r.Method = "margins by maximum likelihood, then the copula on the ranks (" + r.Copula.Method + ")"
+	if options.Margins != Ranks {
+		r.Copula.ofCopula.whole, r.Method = r, strings.Replace(r.Method, "ranks", "margins' probabilities", 1)
 	}
-	r.Model = must(copula.NewJoint(r.Copula.Model, marginsOf(r.Margins)...))
-	r.Method = fmt.Sprintf("margins by maximum likelihood, then the copula on the %s (%s)", scale, r.Copula.Method)
-	for j, own := range r.Margins {
+	for j, own := range margins {
 		for _, p := range own.Parameters {
 			r.Parameters = append(r.Parameters, Parameter{p.Name + "[" + names[j] + "]", p.Estimate})
 		}
@@ -53,23 +46,79 @@ func fitJoint(ctx context.Context, model *copula.Joint, data *copula.Table, opti
 			r.Warnings = append(r.Warnings, fmt.Sprintf("in the margin of %s, %s", names[j], warning))
 		}
 	}
-	r.unbounded = r.Copula.unbounded || slices.ContainsFunc(r.Margins, func(own *Result) bool { return own.unbounded })
+	r.unbounded = r.Copula.unbounded || slices.ContainsFunc(margins, func(own *Result) bool { return own.unbounded })
 	r.Parameters, r.Warnings = append(r.Parameters, r.Copula.Parameters...), append(r.Warnings, r.Copula.Warnings...)
-
-	whole, err := copula.LogPDF(ctx, r.Model, data)
-	if r.ofJoint.terms = whole.Values; err != nil || !(slices.Min(whole.Values) > impossible) {
-		r.Method += "; the log-likelihood is the sum of those of the two steps"
-		r.ofJoint.terms = r.Copula.terms(ctx)
-		for _, own := range r.Margins {
-			floats.Add(r.ofJoint.terms, own.terms(ctx))
-		}
+	if options.Margins == Joint {
+		r.Method = strings.TrimSuffix("maximum likelihood of the margins and the copula together; "+o.treatment(), "; ")
+		e.shareCovariance(r)
 	}
-	if slices.ContainsFunc(r.ofJoint.terms, func(term float64) bool { return math.IsInf(term, -1) }) {
+	e.addUp(r, recorded)
+	return r
+}
+
+// estimateJoint fits the margins and the copula. tied is that of an observer.
+func (e *estimator) estimateJoint(model *copula.Joint, recorded []rank.Observed, tied []bool) (margins []*Result, fitted copula.Model, o *observations) {
+	names, templates := model.Variables(), model.Margins()
+	margins = make([]*Result, len(names))
+	check(parallel.For(e.ctx, len(names), func(_, j int) (err error) {
+		if margins[j], err = fitMargin(e.ctx, templates[j], recorded[j]); err != nil {
+			return fmt.Errorf("in the margin of %s, %w", names[j], err)
+		}
+		return nil
+	}))
+	b := observer{e.ctx, e.Options, margins, tied}
+	o = b.observe(names, recorded)
+	if e.allowForIntervals(o); e.Margins != Joint {
+		return margins, e.estimate(model.Copula(), o), o
+	}
+	check(e.checkTogether(model.Copula(), margins, o))
+	b.margins, fitted = e.together(model.Copula(), e.trial().quickCopy().estimate(model.Copula(), o), margins, o)
+	return b.margins, fitted, b.observe(names, recorded)
+}
+
+// addUp sets the log-likelihood of the whole model. Where that has none at some row, or a margin is the data
+// themselves, it is the sum of those of the two steps.
+func (e *estimator) addUp(r *Result, recorded []rank.Observed) {
+	terms := e.copulaTerms(r, recorded)
+	if terms == nil {
+		r.Method += "; the log-likelihood is the sum of those of the two steps"
+		terms = r.Copula.terms(e.ctx)
+	}
+	for _, own := range r.Margins {
+		floats.Add(terms, own.terms(e.ctx))
+	}
+	r.ofJoint.terms = slices.Clone(terms)
+	for i := range terms {
+		terms[i] *= recorded[0].Weights.At(i)
+	}
+	if slices.ContainsFunc(terms, func(term float64) bool { return math.IsInf(term, -1) }) {
 		r.setLogLik(impossible)
 	} else {
-		r.setLogLik(summary.MomentsOf(slices.Sorted(slices.Values(r.ofJoint.terms))).Sum.Value())
+		r.setLogLik(summary.MomentsOf(slices.Sorted(slices.Values(terms))).Sum.Value())
 	}
-	return r
+}
+
+// copulaTerms gives the copula's share of each row's log-likelihood under the whole model, or nil.
+func (e *estimator) copulaTerms(r *Result, recorded []rank.Observed) []float64 {
+	how, columns := r.Copula.ofCopula, make([]column, len(recorded))
+	for j, own := range r.Margins {
+		if own.law().Sampled || own.law().HasAtoms() && e.Ties == AverageTies {
+			return nil
+		}
+		columns[j] = column{Column: interval.OfMargin(e.ctx, own.law(), recorded[j].Rows(how.data.order)), weights: how.data.weights()}
+		if checkInside("", columns[j].At, columns[j].At) != nil {
+			return nil
+		}
+	}
+	if e.Margins != Ranks {
+		return r.Copula.terms(e.ctx)
+	}
+	s, terms := load(e.ctx, columns), make([]float64, how.data.rows())
+	defer s.close()
+	if logLik, _ := s.evaluate(must(block.LawOf(r.Copula.Model)), e.byLeftLimits(how.template), terms); logLik == impossible {
+		return nil
+	}
+	return unsorted(terms, how.data.order)
 }
 
 func marginsOf(fits []*Result) []margin.Margin {
@@ -80,17 +129,15 @@ func marginsOf(fits []*Result) []margin.Margin {
 	return margins
 }
 
-// throughMargins gives the probabilities of the values to which the margins of m's variables were fitted.
-func throughMargins(ctx context.Context, m copula.Model, fits []*Result) ([][]float64, error) {
-	names, values := m.Variables(), make([][]float64, len(fits))
+// throughMargins gives the probabilities of the values to which some margins were fitted, with an atom at its middle.
+func throughMargins(ctx context.Context, names []string, fits []*Result) ([][]float64, error) {
+	points := make([][]float64, len(fits))
 	for j, own := range fits {
-		values[j] = own.ofMargin.values
-	}
-	joint := must(copula.NewJoint(m, marginsOf(fits)...))
-	_, points := table.Numeric(must(joint.Probabilities(ctx, must(table.New(names, values)))))
-	if row, j, found := outsideUnit(points); found {
-		return nil, fmt.Errorf("row %d has %s = %v, to which its margin gives the probability %v, where a copula has no density; "+
-			"leave margins out to fit the copula to the ranks, or take another margin", row+1, names[j], values[j][row], points[j][row])
+		logits := interval.OfMargin(ctx, own.law(), own.ofMargin.Observed).At
+		if err := checkInside(names[j], own.ofMargin.Values, logits); err != nil {
+			return nil, err
+		}
+		points[j] = probabilities(logits)
 	}
 	return points, nil
 }

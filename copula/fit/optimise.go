@@ -35,14 +35,22 @@ func (p *problem) scores(x, base []float64, places []int) *mat.Dense {
 	return scores
 }
 
-func rowSums(m *mat.Dense) []float64 {
-	sums := make([]float64, m.RawMatrix().Rows)
+// gradient adds up the scores, with the weights.
+func (s *sample) gradient(scores *mat.Dense) []float64 {
+	sums := make([]float64, scores.RawMatrix().Rows)
 	for i := range sums {
-		for _, term := range m.RawRowView(i) {
-			sums[i] += term
-		}
+		sums[i] = s.weights.Sum(scores.RawRowView(i))
 	}
 	return sums
+}
+
+// information adds up their outer products, with the weights.
+func (s *sample) information(scores *mat.Dense) *mat.SymDense {
+	if s.weights != nil {
+		scores = mat.DenseCopyOf(scores)
+		scores.Apply(func(_, i int, score float64) float64 { return score * math.Sqrt(s.weights.Of[i]) }, scores)
+	}
+	return outerProduct(scores)
 }
 
 func outerProduct(scores *mat.Dense) *mat.SymDense {
@@ -60,7 +68,7 @@ func (p *problem) climb(start []float64) (x []float64, logLik float64, converged
 	if logLik = p.at(x, terms); logLik == impossible || len(places) == 0 {
 		return x, logLik, len(places) == 0
 	}
-	enough := 1e-8 + 1e-12*float64(p.rows()*len(places))
+	enough := 1e-8 + 1e-12*float64(p.size())*float64(len(places))
 	if p.quick {
 		enough += 1e-5
 	}
@@ -69,8 +77,8 @@ func (p *problem) climb(start []float64) (x []float64, logLik float64, converged
 	for range mostSteps {
 		scores := p.scores(x, terms, places)
 		previous, fresh := slope, curvature == nil
-		if slope = rowSums(scores); fresh {
-			curvature = outerProduct(scores)
+		if slope = p.gradient(scores); fresh {
+			curvature = p.information(scores)
 		} else {
 			optimise.UpdateBFGS(curvature, moved, floats.SubTo(previous, previous, slope))
 		}

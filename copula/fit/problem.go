@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/sklar-lang/sklar/copula"
@@ -8,6 +9,8 @@ import (
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
 	"github.com/sklar-lang/sklar/internal/num/optimise"
+	"github.com/sklar-lang/sklar/internal/law/interval"
+	"gonum.org/v1/gonum/mat"
 )
 
 // A problem is the log-likelihood of a layout, as a function of the positions of its unknowns.
@@ -18,6 +21,12 @@ type problem struct {
 	transforms []transform
 	// refusal is the latest reason why some parameters made no model.
 	refusal error
+	// pairs is set for a pairwise likelihood, boxes for a full one that guide has prepared, and margins for a joint one.
+	pairs   *pairwise
+	boxes   *interval.Likelihood
+	margins *freeMargins
+	// spreads, if set, is where the standard errors leave the spread of each unknown over the rows.
+	spreads *mat.Dense
 }
 
 func (e *estimator) newProblem(l *layout, columns []column) *problem {
@@ -26,7 +35,7 @@ func (e *estimator) newProblem(l *layout, columns []column) *problem {
 
 // with is the problem of another layout on the same sample.
 func (p *problem) with(l *layout) *problem {
-	return &problem{estimator: p.estimator, layout: l, sample: p.sample}
+	return &problem{estimator: p.estimator, layout: l, sample: p.sample, pairs: p.pairs, spreads: p.spreads}
 }
 
 // locate sets the transforms, and gives the positions of values. NaN stands for an ordinary value.
@@ -59,17 +68,43 @@ func (p *problem) law(families []family.Family) (block.Law, error) {
 // logLik is −∞ where there is no model. It keeps the terms in rows, unless that is nil.
 func (p *problem) logLik(families []family.Family, rows []float64) float64 {
 	law, err := p.law(families)
-	var density block.Density
+	var logLik float64
 	if err == nil {
-		density, err = law.Density(p.estimator.ctx)
+		logLik, err = p.logLikOf(law, families, rows)
 	}
 	if err != nil {
 		check(p.estimator.ctx.Err())
 		p.refusal = err
 		return impossible
 	}
-	return p.sum(density.LogPDF, rows)
+	return logLik
 }
+
+func (p *problem) logLikOf(law block.Law, families []family.Family, rows []float64) (float64, error) {
+	var terms interval.Terms
+	var err error
+	switch {
+	case p.pairs != nil:
+		return p.overPairs(law, families, rows), nil
+	case p.boxes != nil:
+		terms, err = p.boxes.Of(p.estimator.ctx, law)
+	case p.hasIntervals():
+		terms, err = p.overIntervals(law, false)
+	default:
+		density, err := law.Density(p.estimator.ctx)
+		if err != nil {
+			return 0, err
+		}
+		return p.sum(density.LogPDF, rows), nil
+	}
+	if err != nil {
+		return 0, err
+	}
+	return total(terms, rows), nil
+}
+
+// prepared is the likelihood over intervals that the problem evaluates again and again, or nil.
+func (p *problem) prepared() *interval.Likelihood { return cmp.Or(p.boxes, p.pair) }
 
 // at is what a search maximises: the log-likelihood, less a charge for missing τ that no likelihood can repay.
 func (p *problem) at(x, rows []float64) float64 {
@@ -78,7 +113,10 @@ func (p *problem) at(x, rows []float64) float64 {
 		p.refusal = err
 		return impossible
 	}
-	return p.logLik(families, rows) - 100*miss*float64(p.rows())
+	if p.margins != nil {
+		return p.withMargins(families, x[len(p.layout.unknowns):], rows)
+	}
+	return p.logLik(families, rows) - 100*miss*float64(p.size())
 }
 
 // within is at, but −∞ outside the intervals of the search.

@@ -16,7 +16,6 @@ func Quick(ctx context.Context, model copula.Model, data *copula.Table, options 
 		check(validateModel(model))
 		check(validateData(data))
 		check(options.validate(false))
-		e, o := newEstimator(ctx, options).quickCopy(), observe(ctx, data, model.Variables(), options.Margins)
-		return e.result(model, e.estimate(model, o), o)
+		return newEstimator(ctx, options).quickCopy().fitCopula(model, data)
 	})
 }

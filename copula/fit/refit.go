@@ -15,10 +15,16 @@ func (r *Result) Refit(ctx context.Context, seed uint64) (copula.Model, error) {
 		switch check(r.validate()); {
 		case r.ofMargin != nil:
 			check(errors.New("this is the fit of a margin alone; Refit takes that of a copula or a joint model"))
+		case r.ofCopula != nil && r.ofCopula.whole != nil: // its replicates must fit the margins too
+			return must(r.ofCopula.whole.Refit(ctx, seed)).(*copula.Joint).Copula()
+		case r.needsRecorder():
+			again := must(newRecorder(ctx, r).replicate(seed))
+			if r.ofJoint == nil {
+				return again.copula
+			}
+			return must(copula.NewJoint(again.copula, marginsOf(again.margins)...))
 		case r.ofJoint != nil:
 			return r.refitJoint(ctx, seed)
-		case r.ofCopula.whole != nil: // its replicates must fit the margins too
-			return r.ofCopula.whole.refitJoint(ctx, seed).Copula()
 		}
 		return r.refitCopula(ctx, drawColumns(ctx, r.Model, r.Rows, seed))
 	})
@@ -30,7 +36,7 @@ func (r *Result) refitJoint(ctx context.Context, seed uint64) *copula.Joint {
 		margins[j] = must(own.refitMargin(ctx, drawn[j]))
 	}
 	if r.Copula.ofCopula.whole != nil {
-		drawn = must(throughMargins(ctx, r.Copula.Model, margins))
+		drawn = must(throughMargins(ctx, r.Model.Variables(), margins))
 	}
 	return must(copula.NewJoint(r.Copula.refitCopula(ctx, drawn), marginsOf(margins)...))
 }

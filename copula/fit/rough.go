@@ -24,6 +24,9 @@ func (e *estimator) roughWarnings(r *Result) []string {
 	if r.Rows < fewRows {
 		return []string{fmt.Sprintf("%sthere are only %d rows", roughErrors, r.Rows)}
 	}
+	if cause := r.ofCopula.data.scarcity(); cause != "" {
+		return []string{roughErrors + cause}
+	}
 	if e.Method == InverseTau {
 		return nil
 	}
@@ -39,6 +42,35 @@ func (e *estimator) roughWarnings(r *Result) []string {
 	return nil
 }
 
+// scarcity says why rows that are many enough tell as little as few, or is "".
+func (o *observations) scarcity() string {
+	const fewOthers = 25
+	w, squares := o.weights(), 0.0
+	if o.plain() {
+		return ""
+	}
+	for i := range o.rows() {
+		squares += w.Square(i)
+	}
+	if effective := float64(o.size()) * float64(o.size()) / squares; effective < fewRows {
+		return fmt.Sprintf("the weights leave the worth of only %.0f rows", effective)
+	}
+	for _, name := range o.names {
+		c, shared := o.columns[name], map[[2]float64]float64{}
+		for i := range c.Low {
+			if c.IsInterval(i) {
+				shared[[2]float64{c.Low[i], c.High[i]}] += w.At(i)
+			}
+		}
+		for _, weight := range shared {
+			if others := float64(o.size()) - weight; others < fewOthers && 2*others < float64(o.size()) {
+				return fmt.Sprintf("all but %.0f rows of %s lie in one interval", others, name)
+			}
+		}
+	}
+	return ""
+}
+
 // closePair names two ranked columns with 1 − |τ| below a limit, or is "". It takes 1 − |τ| as 3 times the mean
 // distance from a diagonal, which is near enough and lets it give up on a pair after a few rows.
 func (f *copulaFit) closePair(limit float64) string {
@@ -48,6 +80,9 @@ func (f *copulaFit) closePair(limit float64) string {
 	points, most := f.data.points, limit*float64(f.data.rows())/3
 	for j, v := range points {
 		for i, u := range points[:j] {
+			if f.data.columns[f.data.names[i]].Low != nil && f.data.columns[f.data.names[j]].Low != nil { // intervals do not blur
+				continue
+			}
 			rising, falling := 0.0, 0.0
 			for row := 0; row < len(u) && min(rising, falling) < most; row++ {
 				rising, falling = rising+math.Abs(u[row]-v[row]), falling+math.Abs(u[row]+v[row]-1)

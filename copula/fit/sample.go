@@ -7,6 +7,8 @@ import (
 	"github.com/sklar-lang/sklar/internal/base/parallel"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/num/vec"
+	"github.com/sklar-lang/sklar/internal/data/rank"
+	"github.com/sklar-lang/sklar/internal/law/interval"
 )
 
 // A sample is columns as blocks of units, which remember their logarithms and scores from one evaluation of a
@@ -14,6 +16,9 @@ import (
 type sample struct {
 	ctx     context.Context
 	columns []column
+	weights *rank.Weights
+	// pair is set for two columns with intervals.
+	pair *interval.Likelihood
 	// Block b lives in spaces[b % len(spaces)], and each space is one task.
 	spaces []*vec.Space
 	blocks [][]vec.Unit
@@ -24,9 +29,9 @@ type sample struct {
 const cellsPerTask = 6000
 
 func load(ctx context.Context, columns []column) *sample {
-	rows := len(columns[0])
+	rows := len(columns[0].At)
 	count := block.Count(rows)
-	s := &sample{ctx: ctx, columns: columns, blocks: make([][]vec.Unit, count), sums: make([]float64, count)}
+	s := &sample{ctx: ctx, columns: columns, weights: columns[0].weights, blocks: make([][]vec.Unit, count), sums: make([]float64, count)}
 	for range parallel.Workers(min(count, rows*len(columns)/cellsPerTask)) {
 		space := vec.Take()
 		space.Context = ctx
@@ -36,13 +41,16 @@ func load(ctx context.Context, columns []column) *sample {
 		s.blocks[b] = s.spaces[b%len(s.spaces)].Units(len(columns))
 	}
 	for j, c := range columns {
-		s.set(j, c, 0)
+		s.set(j, c.At, 0)
+	}
+	if len(columns) == 2 && s.hasIntervals() {
+		s.pair = interval.New(ctx, bare(columns), nil, interval.Options{Weights: s.weights})
 	}
 	return s
 }
 
 // set makes c + shift the sample's column j.
-func (s *sample) set(j int, c column, shift float64) {
+func (s *sample) set(j int, c []float64, shift float64) {
 	s.each(func(from int, u []vec.Unit) {
 		u[j].SetLogit(u[j].Space().From(c[from:min(from+vec.Block, len(c))]).Shift(shift))
 	})
@@ -54,7 +62,12 @@ func (s *sample) close() {
 	}
 }
 
-func (s *sample) rows() int { return len(s.columns[0]) }
+func (s *sample) rows() int { return len(s.columns[0].At) }
+
+// size is the number of rows, with weights that are counts.
+func (s *sample) size() int { return s.weights.Size(s.rows()) }
+
+func (s *sample) hasIntervals() bool { return interval.Any(bare(s.columns)) }
 
 // each calls f on every block, which starts at row from.
 func (s *sample) each(f func(from int, u []vec.Unit)) {
@@ -75,23 +88,40 @@ func (s *sample) each(f func(from int, u []vec.Unit)) {
 	check(parallel.For(s.ctx, len(s.spaces), task))
 }
 
-// sum adds up a log density, and keeps its terms in rows unless that is nil. What is not finite counts as −∞.
+// sum adds up a log density with the weights, and keeps its terms in rows unless that is nil.
 func (s *sample) sum(logPDF func(u []vec.Unit) vec.V, rows []float64) float64 {
 	s.each(func(from int, u []vec.Unit) {
 		terms := logPDF(u)
-		s.sums[from/vec.Block] = terms.Sum()
 		if rows != nil {
 			copy(rows[from:], terms.Slice())
 		}
+		if s.weights != nil {
+			terms = terms.Mul(terms.Space().From(s.weights.Of[from:][:terms.Len()]))
+		}
+		s.sums[from/vec.Block] = terms.Sum()
 	})
 	total := 0.0
 	for _, sum := range s.sums {
 		total += sum
 	}
-	if math.IsNaN(total) || math.IsInf(total, 1) {
+	return finite(total)
+}
+
+// evaluate is the log-likelihood of one law, and over intervals also gives their terms.
+func (s *sample) evaluate(law block.Law, leftLimits bool, rows []float64) (float64, *interval.Terms) {
+	if !s.hasIntervals() {
+		return s.sum(must(law.Density(s.ctx)).LogPDF, rows), nil
+	}
+	terms := must(s.overIntervals(law, leftLimits))
+	return total(terms, rows), &terms
+}
+
+// finite takes a log-likelihood that is not as −∞.
+func finite(logLik float64) float64 {
+	if math.IsNaN(logLik) || math.IsInf(logLik, 1) {
 		return impossible
 	}
-	return total
+	return logLik
 }
 
 var impossible = math.Inf(-1)
@@ -99,14 +129,18 @@ var impossible = math.Inf(-1)
 // conditionals gives, for a sample of two columns, each one's distribution function given the other.
 func (s *sample) conditionals(p block.Pair) (given [2]column) {
 	for side, p := range []block.Pair{p.Swap(), p} {
-		c := make(column, s.rows())
+		if s.hasIntervals() {
+			given[side] = s.columns[side].derived(interval.Given(s.ctx, p, s.columns[1-side].Column, s.columns[side].Column))
+			continue
+		}
+		c := make([]float64, s.rows())
 		s.each(func(from int, u []vec.Unit) {
 			out := u[0].Space().Unit()
 			p.H(out, u[1-side], u[side])
 			// Only rows outside the pair's support go beyond, and those make the likelihood −∞ in any case.
 			copy(c[from:], out.Logit().AtLeast(-1e6).AtMost(1e6).Slice())
 		})
-		given[side] = c
+		given[side] = s.columns[side].derived(interval.Column{At: c})
 	}
 	return given
 }

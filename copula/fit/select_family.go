@@ -28,7 +28,7 @@ func SelectFamily(ctx context.Context, data *copula.Table, s Selection) (*Result
 				e.warn("%v was passed over, since its likelihood has no bound on these data", c.template)
 			}
 		}
-		weigh(candidates, s.Criterion, o.rows())
+		weigh(candidates, s.Criterion, o.size())
 		r := e.result(must(best.template.Over(o.names...)), must(best.fitted.Over(o.names...)), o)
 		return r.chosenFrom(candidates, s.Criterion, "family chosen")
 	})
@@ -152,7 +152,7 @@ func (e *estimator) choose(m *familySet, members []string, columns []column) (ch
 	defer s.close()
 	tau := 0.0
 	if len(columns) == 2 {
-		tau = must(rank.Tau(columns[0], columns[1]))
+		tau = must(s.weights.Tau(must(rank.Sort(columns[0].At)), must(rank.Sort(columns[1].At))))
 	}
 	return e.chooseOn(s, m, members, "", tau)
 }
@@ -166,7 +166,7 @@ func (e *estimator) chooseOn(s *sample, m *familySet, members []string, label st
 		p := &problem{estimator: e.trial(), layout: en.layout(members, e.CommonRho).labelled(label), sample: s}
 		c := p.try(en, tau)
 		c.template, c.parameters, c.problem = en.family, len(p.layout.unknowns), p
-		c.score = m.criterion.of(c.logLik, c.parameters, s.rows())
+		c.score = m.criterion.of(c.logLik, c.parameters, s.size())
 		all = append(all, c)
 	}
 	slices.SortStableFunc(all, byScore)
@@ -194,7 +194,7 @@ func finishLeaders(all []choice, criterion Criterion) {
 		for i, limit := 0, all[0].score+contending; i < len(all) && all[i].score <= limit; i++ {
 			if c := &all[i]; c.finish != nil {
 				c.fitted, c.logLik = c.finish()
-				c.score, c.finish = criterion.of(c.logLik, c.parameters, c.problem.rows()), nil
+				c.score, c.finish = criterion.of(c.logLik, c.parameters, c.problem.size()), nil
 			}
 		}
 		slices.SortStableFunc(all, byScore)
@@ -234,5 +234,11 @@ func (p *problem) try(en entry, tau float64) (c choice) {
 		}
 	}
 	families, logLik := p.solve()
+	if p.wide() && logLik != impossible { // a pairwise likelihood is on no scale with the criteria
+		return choice{fitted: families[0], logLik: p.logLik(families, nil), finish: func() (family.Family, float64) {
+			families = p.completed(families)
+			return families[0], p.logLik(families, nil)
+		}}
+	}
 	return choice{fitted: families[0], logLik: logLik}
 }

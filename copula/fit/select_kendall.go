@@ -35,7 +35,7 @@ func SelectKendall(ctx context.Context, data *copula.Table, s ClusterSelection) 
 			roots = append(roots, b)
 			candidates = append(candidates, Candidate{Name: b.outline, Parameters: b.parameters, LogLik: b.logLik, Unbounded: b.unbounded})
 		}
-		best := roots[weigh(candidates, s.Criterion, o.rows())]
+		best := roots[weigh(candidates, s.Criterion, o.size())]
 		k.warnOfRotations(best)
 		template := best.template.Model
 		return e.result(template, e.estimate(template, o), o).chosenFrom(candidates, s.Criterion, what+" chosen")

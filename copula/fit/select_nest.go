@@ -29,7 +29,7 @@ func SelectNest(ctx context.Context, data *copula.Table, s ClusterSelection) (*R
 			candidates[i] = results[i].candidate()
 			candidates[i].Name = families[i].String()
 		})
-		return results[weigh(candidates, s.Criterion, o.rows())].chosenFrom(candidates, s.Criterion, what)
+		return results[weigh(candidates, s.Criterion, o.size())].chosenFrom(candidates, s.Criterion, what)
 	})
 }
 

@@ -152,14 +152,14 @@ func (e *estimator) links(nodes []node) (links []link) {
 		}
 	}
 	e.each(2*len(nodes), func(k int) {
-		if n, side := &nodes[k/2], k%2; n.conditionals[side] != nil && n.sorted[side] == nil {
-			n.sorted[side] = must(rank.Sort(n.conditionals[side]))
+		if n, side := &nodes[k/2], k%2; n.conditionals[side].At != nil && n.sorted[side] == nil {
+			n.sorted[side] = must(rank.Sort(n.conditionals[side].At))
 		}
 	})
 	e.each(len(links), func(k int) {
 		l := &links[k]
 		a, b := &nodes[l.nodes[0]], &nodes[l.nodes[1]]
-		l.tau = must(a.sorted[l.sides[0]].Tau(b.sorted[l.sides[1]]))
+		l.tau = must(a.conditionals[1].weights.Tau(a.sorted[l.sides[0]], b.sorted[l.sides[1]]))
 		// The bonus outweighs any τ, so the early variables form a vine of their own inside the whole.
 		if l.weight = math.Abs(l.tau); a.early && b.early {
 			l.weight += 2 * float64(len(nodes))

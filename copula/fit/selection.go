@@ -39,7 +39,9 @@ func (s Selection) run(ctx context.Context, data *copula.Table, work func(*estim
 		check(s.Criterion.validate())
 		e := newEstimator(ctx, s.Options)
 		e.selecting = true
-		r := work(e, observe(ctx, data, nil, s.Margins))
+		o := observe(ctx, data, nil, s.Options)
+		e.allowForIntervals(o)
+		r := work(e, o)
 		if gapped := e.withGaps(r.Model); gapped != "" {
 			r.Warnings = append(r.Warnings, "the selected model has no density near a corner, so new rows can get a log-likelihood of -Inf: "+
 				gapped+"; allow rotations, or leave that family out")

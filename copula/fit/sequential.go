@@ -11,6 +11,8 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/describe"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
+	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/interval"
 )
 
 // Sequential estimation maximises Σᵢ log c(vᵢ; θ) for one submodel at a time, on columns v that earlier estimates give.
@@ -68,11 +70,18 @@ func (e *estimator) walkKendall(m *kendall.Model, first int, columns map[string]
 
 // summary is K(C(u)) of a cluster.
 func (e *estimator) summary(cluster copula.Model, columns map[string]column) column {
-	points := pick(columns, cluster.Variables())
-	for j, c := range points {
-		points[j] = probabilities(c)
+	own := pick(columns, cluster.Variables())
+	summary := func(logits [][]float64) []float64 {
+		points := make([][]float64, len(logits))
+		for j, c := range logits {
+			points[j] = probabilities(c)
+		}
+		return must(kendall.Summary(e.ctx, cluster, must(table.New(cluster.Variables(), points)))).Values
 	}
-	return logits(must(kendall.Summary(e.ctx, cluster, must(table.New(cluster.Variables(), points)))).Values)
+	if interval.Any(bare(own)) {
+		return own[0].derived(interval.Image(e.ctx, must(block.LawOf(cluster)), bare(own), quickPoints, summary))
+	}
+	return own[0].derived(interval.Column{At: interval.Logits(summary(middles(own)))})
 }
 
 // conditioned names the distribution function of a variable given others.
@@ -136,12 +145,20 @@ func (e *estimator) estimateSubmodel(l *layout, columns []column) copula.Model {
 	if logLik == impossible && (e.Method != InverseTau || p.refusal != nil) {
 		check(p.noLikelihood())
 	}
+	families = p.completed(families)
 	p.judge(families)
 	return must(l.assemble(families))
 }
 
 // solve estimates the unknowns of a flat model or a nest.
+// For a wide sample the likelihood is the pairwise one, and completed takes the estimates on.
 func (p *problem) solve() (families []family.Family, logLik float64) {
+	if p.wide() && p.pairs == nil {
+		q := p.pairwise()
+		families, logLik = q.solve()
+		p.refusal = q.refusal
+		return families, logLik
+	}
 	s := p.layout.slots[0]
 	if isElliptical(s.family) {
 		f, logLik := p.solveElliptical()

@@ -9,6 +9,11 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/num/optimise"
 	"github.com/sklar-lang/sklar/internal/num/special"
+	"github.com/sklar-lang/sklar/internal/law/elliptical"
+	"github.com/sklar-lang/sklar/internal/law/interval"
+	"github.com/sklar-lang/sklar/internal/num/vec"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // Inversion of Kendall's τ solves τ(θ) = t for one parameter of each family, where t is the mean sample τ of the pairs of
@@ -104,7 +109,7 @@ func across(left, right []int) (pairs [][2]int) {
 func (p *problem) matchingTau() *layout {
 	l := *p.layout
 	l.slots = slices.Clone(l.slots)
-	taus := must(rank.TauMatrix(p.estimator.ctx, l.variables, p.columns)).Values
+	taus := must(p.weights.TauMatrix(p.estimator.ctx, l.variables, middles(p.columns))).Values
 	type pool struct{ sum, pairs float64 }
 	pools := make([]*pool, len(l.slots))
 	for i, s := range l.slots {
@@ -148,7 +153,7 @@ type ordering struct {
 	below, upTo []int
 }
 
-func orderOf(c column) ordering {
+func orderOf(c []float64) ordering {
 	sorted := must(rank.Sort(c))
 	o := ordering{sorted.Order(), make([]int, len(c)), make([]int, len(c))}
 	least, most := sorted.Ranks(rank.Min, nil), sorted.Ranks(rank.Max, nil)
@@ -160,7 +165,7 @@ func orderOf(c column) ordering {
 
 func (e *estimator) orderings(columns []column) []ordering {
 	orders := make([]ordering, len(columns))
-	e.each(len(columns), func(j int) { orders[j] = orderOf(columns[j]) })
+	e.each(len(columns), func(j int) { orders[j] = orderOf(columns[j].At) })
 	return orders
 }
 
@@ -200,4 +205,56 @@ func (e *estimator) concordances(orders []ordering, pairs [][2]int) []float64 {
 		sums[i] /= float64(n - 1)
 	}
 	return sums
+}
+
+// pairTaus gives the τ of each pair of columns. With intervals, which distort the sample's, it is that of the Gaussian
+// copula that fits the pair best.
+func (e *estimator) pairTaus(names []string, columns []column) *mat.Dense {
+	taus := must(columns[0].weights.TauMatrix(e.ctx, names, middles(columns)))
+	if !interval.Any(bare(columns)) {
+		return taus.Values
+	}
+	e.each(len(columns), func(j int) {
+		for i := range j {
+			rho, _ := e.bestRho(e.pairOf(columns, i, j), vec.SinPi(taus.Values.At(i, j)/2), math.Inf(1))
+			taus.SetPair(i, j, 2/math.Pi*math.Asin(rho))
+		}
+	})
+	return taus.Values
+}
+
+// concordancesOf returns the function that gives concordances, for any columns. With weights or intervals they are n/2 times
+// the influence of each of the n rows on the sum of some pairs' τ, so that the same formula gives its variance.
+func (e *estimator) concordancesOf(columns []column, taus *mat.Dense) func(pairs [][2]int) []float64 {
+	w, n, intervals := columns[0].weights, len(columns[0].At), interval.Any(bare(columns))
+	if w == nil && !intervals {
+		orders := e.orderings(columns)
+		return func(pairs [][2]int) []float64 { return e.concordances(orders, pairs) }
+	}
+	sorted, size := make([]*rank.Sorted, len(columns)), float64(w.Size(n))
+	e.each(len(columns), func(j int) { sorted[j] = must(rank.Sort(columns[j].At)) })
+	return func(pairs [][2]int) []float64 {
+		sums := make([]float64, n)
+		for _, pair := range pairs {
+			if check(e.ctx.Err()); intervals {
+				floats.Add(sums, e.tauInfluence(columns, pair[0], pair[1], taus.At(pair[0], pair[1])))
+			} else {
+				floats.AddScaled(sums, 2/(size*(size-1)), sorted[pair[0]].Concordances(sorted[pair[1]], w))
+			}
+		}
+		floats.Scale(math.Sqrt(float64(n)*float64(n-1))/2, spread(mat.NewDense(1, n, sums), w).RawRowView(0))
+		return sums
+	}
+}
+
+// tauInfluence is each row's score over the information, for the τ of a Gaussian pair.
+func (e *estimator) tauInfluence(columns []column, i, j int, tau float64) []float64 {
+	const step = 1e-5
+	pair, scores, lower := e.pairOf(columns, i, j), make([]float64, len(columns[i].At)), make([]float64, len(columns[i].At))
+	tau = clamp(tau, -0.99, 0.99)
+	total(pair.OfPair(e.ctx, elliptical.NewPair(vec.SinPi((tau+step)/2), math.Inf(1))), scores)
+	total(pair.OfPair(e.ctx, elliptical.NewPair(vec.SinPi((tau-step)/2), math.Inf(1))), lower)
+	floats.Sub(scores, lower)
+	floats.Scale(2*step/max(columns[i].weights.Sum(floats.MulTo(lower, scores, scores)), 1e-20), scores)
+	return scores
 }

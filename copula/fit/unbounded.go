@@ -27,7 +27,7 @@ import (
 
 // judge warns if the estimate of one family follows a likelihood without bound, or rests on the edge of its support.
 func (p *problem) judge(fitted []family.Family) {
-	if len(fitted) > 1 || len(p.layout.unknowns) == 0 {
+	if len(fitted) > 1 || len(p.layout.unknowns) == 0 || p.bounded() {
 		return
 	}
 	cause := ""
@@ -42,6 +42,23 @@ func (p *problem) judge(fitted []family.Family) {
 	if cause != "" {
 		p.warnOfNoBound(p.subject(), cause)
 	}
+}
+
+// bounded reports whether intervals rule all that out: a row's term can grow without bound only if two of its variables
+// are points, and a whole matrix cannot collapse on the few that are.
+func (p *problem) bounded() bool {
+	if !p.hasIntervals() {
+		return false
+	}
+	if p.wide() || isElliptical(p.layout.slots[0].family) {
+		return true
+	}
+	for i := range p.rows() {
+		if !p.columns[0].IsInterval(i) && !p.columns[1].IsInterval(i) {
+			return false
+		}
+	}
+	return true
 }
 
 // anyUnbounded judges each submodel of a fitted model, and warns of nothing.
@@ -62,7 +79,7 @@ func (e *estimator) anyUnbounded(template, fitted copula.Model, o *observations)
 
 // unboundedAt gives the cause and a remedy if one family has a spike or a pole at x, and otherwise "".
 func (p *problem) unboundedAt(x []float64) string {
-	if len(p.layout.slots) > 1 {
+	if len(p.layout.slots) > 1 || p.bounded() {
 		return ""
 	}
 	terms := make([]float64, p.rows())
@@ -135,9 +152,9 @@ func (p *problem) isSharp(x []float64, row int) bool {
 	dim := len(p.columns)
 	points := make([]column, dim)
 	for j, c := range p.columns {
-		points[j] = slices.Repeat(c[row:row+1], 2*dim+1)
-		points[j][2*j] -= move
-		points[j][2*j+1] += move
+		points[j] = pointsAt(slices.Repeat(c.At[row:row+1], 2*dim+1))
+		points[j].At[2*j] -= move
+		points[j].At[2*j+1] += move
 	}
 	near, terms := p.newProblem(p.layout, points), make([]float64, 2*dim+1)
 	defer near.close()
@@ -179,8 +196,9 @@ func leastEigenvalue(f family.Family, dim int) float64 {
 
 // manyRowsCoincide reports whether, in some pair of columns, a quarter of the rows repeat another or lie on a diagonal.
 func (p *problem) manyRowsCoincide() bool {
-	for j, b := range p.columns {
-		for _, a := range p.columns[:j] {
+	columns := middles(p.columns)
+	for j, b := range columns {
+		for _, a := range columns[:j] {
 			check(p.estimator.ctx.Err())
 			seen, count := map[[2]float64]bool{}, 0
 			for i := range a {

@@ -51,6 +51,11 @@ func TailTauMatrix(ctx context.Context, names []string, columns [][]float64, inT
 // SharesBelow is the share of the rows of columns that are nowhere above each of the points, given by column too. It
 // takes the rows some hundreds at a time, as a set of bits for each point that each column narrows.
 func SharesBelow(ctx context.Context, columns, points [][]float64) ([]float64, error) {
+	return (*Weights)(nil).SharesBelow(ctx, columns, points)
+}
+
+// SharesBelow is the function of that name, for weighted rows.
+func (w *Weights) SharesBelow(ctx context.Context, columns, points [][]float64) ([]float64, error) {
 	const mostPoints = 1 << 14 // in one task, to bound the memory of their sets
 	shares := make([]float64, len(points[0]))
 	return shares, parallel.For(ctx, (len(shares)+mostPoints-1)/mostPoints, func(_, task int) error {
@@ -59,11 +64,11 @@ func SharesBelow(ctx context.Context, columns, points [][]float64) ([]float64, e
 		for j := range points {
 			some[j] = points[j][from:to]
 		}
-		return sharesBelow(ctx, shares[from:to], columns, some)
+		return sharesBelow(ctx, shares[from:to], columns, some, w.Values())
 	})
 }
 
-func sharesBelow(ctx context.Context, shares []float64, columns, points [][]float64) (err error) {
+func sharesBelow(ctx context.Context, shares []float64, columns, points [][]float64, weights []float64) (err error) {
 	const setSize = 1024
 	type set [setSize / 64]uint64
 	orders := make([]*Sorted, len(points))
@@ -96,17 +101,32 @@ func sharesBelow(ctx context.Context, shares []float64, columns, points [][]floa
 			}
 		}
 		for i := range sets {
-			count := 0
-			for _, word := range &sets[i] {
-				count += bits.OnesCount64(word)
-			}
-			shares[i] += float64(count)
+			shares[i] += weightOf(sets[i][:], weights, from)
 		}
 	}
+	total := float64(rows)
+	if weights != nil {
+		total = floats.Sum(weights)
+	}
 	for i := range shares {
-		shares[i] /= float64(rows)
+		shares[i] /= total
 	}
 	return nil
+}
+
+// weightOf is that of a set of the rows from one on.
+func weightOf(set []uint64, weights []float64, from int) (sum float64) {
+	count := 0
+	for k, word := range set {
+		if weights == nil {
+			count += bits.OnesCount64(word)
+			continue
+		}
+		for ; word != 0; word &= word - 1 {
+			sum += weights[from+64*k+bits.TrailingZeros64(word)]
+		}
+	}
+	return sum + float64(count)
 }
 
 // SharesBelowGrid is SharesBelow at every point whose coordinates are in the increasing grid, with the first

@@ -256,7 +256,9 @@ func Given(ctx context.Context, c block.Pair, u, v Column) Column {
 		}
 	}
 	for k, logit := range givenAt(ctx, c, u.Rows(rows), bounds) {
-		*results[k] = min(max(logit, -farthest), farthest)
+		if !math.IsNaN(logit) {
+			*results[k] = min(max(logit, -farthest), farthest)
+		}
 	}
 	for i := range low {
 		if !v.IsInterval(i) {
