@@ -1,6 +1,7 @@
 package copula
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,13 +57,11 @@ func notComputable(what string, row int) error {
 		what, row+1)
 }
 
-// LogPDF is the log density at each row of points, whose columns are matched to the variables by name.
+// LogPDF is the log density at each row of points, whose columns are matched to the variables by name. Where
+// a margin has an atom it is a probability in that variable. A vine then carries left limits through its trees.
 func LogPDF(ctx context.Context, m Model, points *Table) (Values, error) {
 	density, err := prepare(m, func(law block.Law) (block.Density, error) { return law.Density(ctx) })
 	if err != nil {
-		return Values{}, err
-	}
-	if err := needContinuous(m, "density"); err != nil {
 		return Values{}, err
 	}
 	in, err := readPoints(m, points, false)
@@ -71,6 +70,12 @@ func LogPDF(ctx context.Context, m Model, points *Table) (Values, error) {
 	}
 	if j := slices.IndexFunc(in.margins, func(law block.Margin) bool { return law.LogPDF == nil }); j >= 0 {
 		return Values{}, fmt.Errorf("the margin of %s has only a quantile function, so the model has no density; sample, cdf and risk work", in.names[j])
+	}
+	if in.hasAtoms() {
+		law, _ := block.LawOf(m) // prepare has asked for it
+		result, err := in.logPDFWithAtoms(ctx, law)
+		result.Approximation = cmp.Or(result.Approximation, density.Approximation)
+		return result, err
 	}
 	result := Values{Values: make([]float64, points.Rows()), Approximation: density.Approximation}
 	return result, in.each(ctx, func(from int, u []vec.Unit, x []vec.V) error {
@@ -95,28 +100,33 @@ func InverseRosenblatt(ctx context.Context, m Model, points *Table, order ...str
 // ErrNoRosenblatt is the error of models that have no Rosenblatt transform.
 var ErrNoRosenblatt = errors.New("this model has no Rosenblatt transform in closed form; flat copulas, nests and vines have one")
 
-func transform(ctx context.Context, m Model, points *Table, orderNames []string, inverse bool) (*Table, error) {
+func prepareTransform(ctx context.Context, m Model, orderNames []string) (t block.Transform, err error) {
 	if err := block.CheckModel(m); err != nil {
-		return nil, err
+		return t, err
 	}
-	names := m.Variables()
-	order, err := permutation(names, orderNames)
+	order, err := permutation(m.Variables(), orderNames)
 	if err != nil {
-		return nil, err
+		return t, err
 	}
-	t, err := prepare(m, func(law block.Law) (block.Transform, error) { return law.Rosenblatt(ctx, order) })
+	t, err = prepare(m, func(law block.Law) (block.Transform, error) { return law.Rosenblatt(ctx, order) })
 	if errors.Is(err, block.ErrNoFormula) {
 		err = ErrNoRosenblatt
 	}
+	return t, err
+}
+
+func transform(ctx context.Context, m Model, points *Table, orderNames []string, inverse bool) (*Table, error) {
+	t, err := prepareTransform(ctx, m, orderNames)
 	if err != nil {
 		return nil, err
 	}
+	names := m.Variables()
 	apply, scale, margins := t.Forward, m, []block.Margin(nil)
 	if inverse {
 		apply, scale = t.Inverse, bare(m)
 		margins, err = marginsOf(m)
 	} else {
-		err = needContinuous(m, "Rosenblatt transform")
+		err = needContinuous(m)
 	}
 	if err != nil {
 		return nil, err

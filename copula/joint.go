@@ -115,12 +115,11 @@ func (j *Joint) Probabilities(ctx context.Context, points *Table) (*Table, error
 	return table.New(in.names, result)
 }
 
-// needContinuous refuses what a discrete margin does not allow.
-func needContinuous(m Model, what string) error {
+// needContinuous refuses a Rosenblatt transform that would have steps.
+func needContinuous(m Model) error {
 	margins, err := marginsOf(m)
 	if i := slices.IndexFunc(margins, func(law block.Margin) bool { return law.HasAtoms() }); i >= 0 {
-		return fmt.Errorf("the margin of %s is discrete, so the model has no %s; sample, cdf and risk work with discrete margins, "+
-			"and the model's copula has a %[2]s of its own", m.Variables()[i], what)
+		return fmt.Errorf("the margin of %s is discrete, so the Rosenblatt transform has steps; RandomisedRosenblatt draws from them", m.Variables()[i])
 	}
 	return err
 }

@@ -24,18 +24,19 @@ type association struct {
 	name, help string
 	ofFamily   func(family.Family) (float64, error)
 	ofModel    func(context.Context, copula.Model) (*copula.Matrix, error)
-	ofData     func(context.Context, []string, [][]float64) (*table.Matrix, error)
+	ofData     func(*rank.Weights, context.Context, []string, [][]float64) (*table.Matrix, error)
 }
 
 func dependenceFunctions() (all []*value.Function) {
 	for _, m := range []association{
-		{"tau", "Gives Kendall's tau, for data the tau-b that allows for ties.", family.Family.Tau, copula.Tau, rank.TauMatrix},
-		{"spearman", "Gives Spearman's rho, for data with ties at their average rank.", family.Family.Spearman, copula.Spearman, rank.SpearmanMatrix},
+		{"tau", "Gives Kendall's tau, for data the tau-b that allows for ties.", family.Family.Tau, copula.Tau, (*rank.Weights).TauMatrix},
+		{"spearman", "Gives Spearman's rho, for data with ties at their average rank.", family.Family.Spearman, copula.Spearman, (*rank.Weights).SpearmanMatrix},
 	} {
 		all = append(all, &value.Function{
-			Signature: m.name + "(x, y =)", Topic: topicDependence,
+			Signature: m.name + "(x, y =, weights =)", Topic: topicDependence,
 			Help: m.help + ` It is a number for a family or for two columns x and y, and a labelled matrix for a model or a table.
-A table x and a column y give a record, with the value between y and each numeric column of x.
+A table x and a column y give a record, with the value between y and each numeric column of x. weights has one for
+each row of data, and a weight of 3 counts as three such rows.
 
 Pairs of a model that have no formula, as across the trees of a vine, are approximate: they are simulated, and the
 result says so with its standard error.`,
@@ -142,6 +143,9 @@ func (m association) ofCopula(c *value.Call) (value.Value, error) {
 	if m.ofModel == nil {
 		return nil, c.Errorf("x", "%s depends on the margins, and has no formula for a model\nestimate it by %[1]s(sample(model, 100_000))", m.name)
 	}
+	if c.Has("weights") {
+		return nil, c.Errorf("weights", "weights are for the rows of data, and x is %s\nleave them out", value.Describe(x))
+	}
 	if f, ok := pairFamily(x); ok {
 		measured, err := m.ofFamily(f)
 		return value.Number(measured), c.Wrap("x", err)
@@ -162,8 +166,9 @@ func (m association) ofTable(c *value.Call, t *table.Table) (*table.Matrix, erro
 	if err != nil {
 		return nil, err
 	}
+	w := readRowWeights(c, t.Rows()).Weights
 	// The sort of one long column does not stop by itself.
-	return value.Detach(c.Context(), func() (*table.Matrix, error) { return m.ofData(c.Context(), names, columns) })
+	return value.Detach(c.Context(), func() (*table.Matrix, error) { return m.ofData(w, c.Context(), names, columns) })
 }
 
 // noteOfMatrix says nothing where the matrix is about to be shown, with its note below it.
@@ -173,7 +178,7 @@ func noteOfMatrix(c *value.Call, what string, m *table.Matrix) {
 	}
 }
 
-func pearsonMatrix(ctx context.Context, names []string, columns [][]float64) (*table.Matrix, error) {
+func pearsonMatrix(_ *rank.Weights, ctx context.Context, names []string, columns [][]float64) (*table.Matrix, error) {
 	directions := make([][]float64, len(columns))
 	for j, column := range columns {
 		if len(column) == 0 || slices.Min(column) == slices.Max(column) {

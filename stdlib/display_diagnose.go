@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
 	"github.com/sklar-lang/sklar/internal/view/diagnose"
@@ -12,12 +13,13 @@ import (
 )
 
 var displayDiagnoseFunctions = []*value.Function{{
-	Signature: `diagnose(model, data, margins =, seed = 0)`, Topic: "display",
+	Signature: `diagnose(model, data, margins =, seed = 0, ` + recordingArguments + `)`, Topic: "display",
 	Help: `Checks a model against a table or a sample, and gives a verdict in plain words. It checks the uniformity of the
 margins, Kendall's τ, the tails, the Kendall function and, where the model has them, the Rosenblatt residuals.
 
 Dependence is judged on ranks, against 199 samples of the model with the data's ties, so the p-values are simulated.
 The right model fails at most 2.5% of the time. The seed has a default, so that the same data get the same verdict.
+censored, censored_below, weights and missing are as for fit, and the samples then lose what the data have lost.
 
 Margins are checked if all values lie within [0, 1]; margins = "uniform" always checks them and "ranks" never does. Those
 of a joint model are checked through the probabilities that they give the data. The verdict names what was not checked.
@@ -85,10 +87,21 @@ func runDiagnosis(c *value.Call) (value.Value, error) {
 		options.Margins = margins[c.Choice("margins", "uniform", "ranks")]
 	}
 	width := len(c.Source("data").Names())
-	m, t, note, err := modelAndData(c, int64(diagnose.MostRows(width)))
+	most := int64(diagnose.MostRows(width))
+	if c.Has("censored") || c.Has("censored_below") || c.Has("weights") { // these have a value for every row
+		most = math.MaxInt64
+	}
+	t, note, err := firstRows(c, most)
 	if err != nil {
 		return nil, err
 	}
+	rows := readRows(c, t)
+	if _, bare := c.Value("model").(value.Family); bare {
+		t = variablesAmong(c, t, rows)
+	}
+	names, _ := table.Numeric(t)
+	m := c.Model("model", names...).Copula
+	options.Rows = (*rank.Recording)(rows)
 	if j := asJoint(c.Value("model")); j != nil {
 		m = j.Joint
 	}

@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
@@ -29,15 +30,23 @@ accurate far in the upper tail. return_period gives the years until that happens
 survival(flood, {peak: 1100, volume: 190})`, copula.Survival, marginSurvival),
 	atPoints("logpdf", "Gives the logarithm of the density of a model, which stays finite where the density overflows.",
 		"logpdf(clayton(theta = 2), [0.3, 0.7])", copula.LogPDF, margin.Margin.LogPDF),
-	atPoints("pdf", "Gives the density of a model. A joint model with a discrete margin has none; such a margin alone gives P(X = x).",
+	atPoints("pdf", `Gives the density of a model. At a count, or any value that has a probability of its own, it is that probability.
+
+With such margins, a vine carries left limits through its trees. Beyond two variables, a model that is not Archimedean is
+simulated. A note tells of either.`,
 		"pdf(clayton(theta = 2), [0.3, 0.7])", pdf, marginPDF),
 	conditional("h1", "P(U2 <= u2 | U1 = u1)", family.Family.H1),
 	conditional("h2", "P(U1 <= u1 | U2 = u2)", family.Family.H2),
 	conditional("hinv1", "the x for which h1 at [u1, x] is u2", family.Family.HInv1),
 	conditional("hinv2", "the x for which h2 at [x, u2] is u1", family.Family.HInv2),
-	transform("rosenblatt", `Maps points of a model to independent uniforms. Each variable becomes its distribution
-function given those before it in order, a list of all the names. Without an order the model takes one that suits it.`, copula.Rosenblatt),
-	transform("inverse_rosenblatt", "Maps independent uniforms to points of a model. It undoes rosenblatt for the same order.", copula.InverseRosenblatt),
+	transform("rosenblatt", ", seed =", `Maps points of a model to independent uniforms. Each variable becomes its distribution
+function given those before it in order, a list of all the names. Without an order the model takes one that suits it.
+
+A count, or any value that has a probability of its own, is a step of that function, and gets a random point of the step.`, rosenblatt),
+	transform("inverse_rosenblatt", "", "Maps independent uniforms to points of a model. It undoes rosenblatt for the same order.",
+		func(c *value.Call, m copula.Model, at *copula.Table, order []string) (*copula.Table, error) {
+			return copula.InverseRosenblatt(c.Context(), m, at, order...)
+		}),
 }
 
 // noteAccuracy tells of values that are approximate, and warns of those that fell short.
@@ -129,9 +138,27 @@ func conditional(name, gives string, evaluate func(family.Family, context.Contex
 	}
 }
 
-func transform(name, help string, apply func(context.Context, copula.Model, *copula.Table, ...string) (*copula.Table, error)) *value.Function {
+// rosenblatt takes a seed only for atoms, since that moves the seeds of later calls.
+func rosenblatt(c *value.Call, m copula.Model, at *copula.Table, order []string) (*copula.Table, error) {
+	var seed uint64
+	if joint, ok := m.(*copula.Joint); ok && slices.ContainsFunc(joint.Margins(), func(own margin.Margin) bool {
+		law, err := univariate.Margin(own).Law()
+		return err == nil && law.HasAtoms()
+	}) {
+		seed = c.Seed()
+	}
+	moved, err := copula.RandomisedRosenblatt(c.Context(), m, at, seed, order...)
+	if err == nil && !c.Shown() {
+		for _, note := range moved.Notes() {
+			c.Notef("%s", note)
+		}
+	}
+	return moved, err
+}
+
+func transform(name, more, help string, apply func(*value.Call, copula.Model, *copula.Table, []string) (*copula.Table, error)) *value.Function {
 	return &value.Function{
-		Signature: name + "(model, point, order =)", Topic: topicEvaluation,
+		Signature: name + "(model, point, order =" + more + ")", Topic: topicEvaluation,
 		Help:    help + "\n\n" + pointHelp,
 		Example: "copula m = frank(tau = 0.5) { a, b, c }\n" + name + `(m, {a: 0.2, b: 0.5, c: 0.9}, order = ["c", "a", "b"])`,
 		Run: func(c *value.Call) (value.Value, error) {
@@ -143,7 +170,7 @@ func transform(name, help string, apply func(context.Context, copula.Model, *cop
 			if c.Has("order") {
 				order = c.Strings("order")
 			}
-			moved, err := apply(c.Context(), p.model.Whole(), p.Table, order...)
+			moved, err := apply(c, p.model.Whole(), p.Table, order)
 			if err != nil {
 				return nil, err
 			}

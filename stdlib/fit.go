@@ -10,7 +10,7 @@ import (
 const topicInference = "inference"
 
 var fitFunctions = []*value.Function{{
-	Signature: `fit(model, data, method = "mpl", margins = "ranks", rho = "pairwise")`, Topic: topicInference,
+	Signature: `fit(model, data, method = "mpl", margins = "ranks", rho = "pairwise", ` + rowArguments + `)`, Topic: topicInference,
 	Help: `Estimates the free parameters of a model from the columns of data that have its variables' names. A bare family
 goes over all the numeric columns. Given parameters stay fixed, and free(model) frees them. A nest always meets the
 nesting condition. A gaussian or t with a free rho gets a correlation for each pair, or with rho = "common" one for all.
@@ -21,9 +21,16 @@ cannot set, such as df. The data are ranked first; margins = "uniform" takes the
 
 A margin is fitted to a column by maximum likelihood. So are the free margins of a joint model, and then its copula to
 the ranks or, with margins = "fitted", to the probabilities that the fitted margins give (the method known as IFM).
+margins = "joint" goes on to maximise one likelihood over the margins and the copula.
 
-The result is a model or a margin with the fields loglik, aic, bic, parameters (name, estimate, se), method, n and
-warnings. The standard errors are asymptotic, and allow for the ranking. The fields copula and margins of a joint fit
+A tie, a censored value and a missing cell are intervals of probability. ties = "auto" takes intervals in a column whose
+margin has counts or zeros, or where one value holds over 10% of the rows, and otherwise average ranks; "interval" and
+"average" force one. censored = {loss: data.at_limit} flags the values that were cut off from above, and censored_below
+those cut off from below; ranks then come from Kaplan and Meier's estimate. missing = "keep" keeps rows with missing cells.
+weights has one for each row: whole numbers count rows, and any others are scaled to a mean of 1.
+
+The result is a model or a margin with the fields loglik, aic, bic, parameters (name, estimate, se), covariance,
+method, n and warnings. The standard errors are asymptotic, and allow for the ranking. The fields copula and margins of a joint fit
 are fits too. gof tests a fit, and compare weighs several.`,
 	Example: "u = sample(gumbel(theta = 2), 500, seed = 1)\nf = fit(gumbel, u)\nf.parameters",
 	Run:     fitModel,
@@ -48,9 +55,14 @@ func fitModel(c *value.Call) (value.Value, error) {
 	if rho, isNumber := c.Value("rho").(value.Number); isNumber {
 		return nil, c.Errorf("rho", "rho of fit is \"pairwise\" or \"common\"\na value goes to the family, as in t(rho = %v)", rho)
 	}
-	data, options := c.Table("data"), fitOptions(c)
+	data := c.Table("data")
+	options := fitOptions(c, data)
+	f, bare := c.Value("model").(value.Family)
+	if bare {
+		data = variablesAmong(c, data, options.Rows)
+	}
 	names, _ := table.Numeric(data)
-	if f, bare := c.Value("model").(value.Family); bare {
+	if bare {
 		if len(names) < 2 {
 			return nil, c.Errorf("data", "a copula needs at least two numeric columns, but the data have %d\ncolumns(data) lists them; text and dates are set aside", len(names))
 		}
@@ -64,34 +76,53 @@ func fitModel(c *value.Call) (value.Value, error) {
 	return fitted(c, m.Name, func() (*fit.Result, error) { return fit.Fit(c.Context(), m.Whole(), data, options) })
 }
 
-func fitOptions(c *value.Call) fit.Options {
+func fitOptions(c *value.Call, data *table.Table) fit.Options {
 	methods := map[string]fit.Method{"sequential": fit.Sequential, "itau": fit.InverseTau}
-	margins := map[string]fit.Margins{"uniform": fit.Uniform, "fitted": fit.Fitted}
+	margins := map[string]fit.Margins{"uniform": fit.Uniform, "fitted": fit.Fitted, "joint": fit.Joint}
+	ties := map[string]fit.Ties{"average": fit.AverageTies, "interval": fit.IntervalTies}
 	return fit.Options{
 		Method:    methods[c.Choice("method", "mpl", "ml", "sequential", "itau")],
-		Margins:   margins[c.Choice("margins", "ranks", "uniform", "fitted")],
+		Margins:   margins[c.Choice("margins", "ranks", "uniform", "fitted", "joint")],
+		Ties:      ties[c.Choice("ties", "auto", "average", "interval")],
+		Rows:      readRows(c, data),
 		CommonRho: c.Has("rho") && c.Choice("rho", "pairwise", "common") == "common",
 	}
 }
 
 func fitMargin(c *value.Call) (value.Value, error) {
 	m := value.Convert(c, "model", value.AsMargin)
-	var values []float64
-	if _, _, column := value.Sequence(c.Value("data")); column {
-		values = c.Numbers("data")
-	} else if _, columns := table.Numeric(c.Table("data")); len(columns) == 1 {
-		values = columns[0]
-	} else {
-		return nil, c.Errorf("data", "a margin is fitted to one column, not %d\npick one, as in data.loss", len(columns))
+	data, name, err := marginColumn(c)
+	if err != nil {
+		return nil, err
 	}
 	c.Choice("method", "mpl", "ml")
-	for _, name := range []string{"margins", "rho"} {
+	for _, name := range []string{"margins", "rho", "ties"} {
 		if c.Has(name) {
 			return nil, c.Errorf(name, "%s is for fitting copulas\nleave it out", name)
 		}
 	}
-	v, err := fitted(c, "", func() (*fit.Result, error) { return fit.Margin(c.Context(), m, values) })
+	rows := readRows(c, data)
+	v, err := fitted(c, "", func() (*fit.Result, error) {
+		if values, _ := data.Column(name); rows == nil {
+			return fit.Margin(c.Context(), m, values)
+		}
+		return fit.MarginOf(c.Context(), m, data, name, rows)
+	})
 	return v, c.Wrap("data", err)
+}
+
+// marginColumn reads the argument data, for a margin, as a table with one numeric column.
+func marginColumn(c *value.Call) (data *table.Table, name string, err error) {
+	if _, _, column := value.Sequence(c.Value("data")); column {
+		data, err = table.New([]string{"data"}, [][]float64{c.Numbers("data")})
+		return data, "data", err
+	}
+	data = c.Table("data")
+	names, _ := table.Numeric(data)
+	if len(names) != 1 {
+		return nil, "", c.Errorf("data", "a margin is fitted to one column, not %d\npick one, as in data.loss", len(names))
+	}
+	return data, names[0], nil
 }
 
 // fitted runs a fit or a selection, and passes on its warnings.
@@ -99,6 +130,9 @@ func fitted(c *value.Call, name string, work func() (*fit.Result, error)) (value
 	result, err := value.Detach(c.Context(), work)
 	if err != nil {
 		return nil, err
+	}
+	for _, note := range result.Notes {
+		c.Notef("%s", note)
 	}
 	warnAll(c, result.Warnings)
 	return newFitValue(name, result), nil

@@ -84,7 +84,7 @@ func (f fitRecord) scores() value.Record {
 }
 
 func (f fitRecord) Fields() []string {
-	own := append(f.scores().Names, "parameters")
+	own := append(f.scores().Names, "parameters", "covariance")
 	if f.result.Candidates != nil {
 		own = append(own, "candidates")
 	}
@@ -95,6 +95,9 @@ func (f fitRecord) Field(ctx context.Context, name string) (value.Value, error) 
 	switch scores := f.scores(); {
 	case name == "parameters":
 		return f.parameters(ctx)
+	case name == "covariance":
+		m, err := f.result.Covariance(ctx)
+		return value.Matrix{Matrix: m}, err
 	case name == "candidates":
 		names, rows := candidateRows(f.result.Candidates)
 		return labelledRows("model", names, candidateColumns, rows, fmt.Sprintf("delta is the distance from the best by %v.", f.result.Criterion))

@@ -12,48 +12,52 @@ import (
 )
 
 var selectFunctions = []*value.Function{{
-	Signature: `select_family(data, families =, criterion = "aic", rotations = true, method = "mpl", margins = "ranks", rho = "pairwise")`,
-	Topic:     topicInference,
+	Signature: `select_family(data, families =, criterion = "aic", rotations = true, method = "mpl", margins = "ranks", rho = "pairwise", ` +
+		rowArguments + `)`, Topic: topicInference,
 	Help: `Fits each family to all the numeric columns, and gives the best fit by criterion, "aic" or "bic".
 Its field candidates ranks them all, with the columns of compare.
 
 families lists families or their names, with or without fixed parameters: by default independence, gaussian, t, clayton,
 gumbel, frank and joe. Each is tried in the rotations that suit the sign of tau, unless rotations is false or it was given
 one, as in gumbel(rotate = 0). A family whose likelihood has no bound on the data is passed over.
-method, margins and rho are as for fit.`,
+method, margins and rho are as for fit, and so are ties, censored, censored_below, weights and missing.`,
 	Example: "u = sample(clayton(theta = 2, rotate = 90), 500, seed = 1)\nselect_family(u).candidates",
 	Run: func(c *value.Call) (value.Value, error) {
-		s, data := selection(c), selectedData(c)
+		s, data := selection(c)
 		return fitted(c, "", func() (*fit.Result, error) { return fit.SelectFamily(c.Context(), data, s) })
 	},
 }, {
 	Signature: `select_vine(data, families =, criterion = "aic", type = "rvine", trees =, given =, rotations = true, ` +
-		`method = "sequential", margins = "ranks")`, Topic: topicInference,
+		`method = "sequential", margins = "ranks", ` + rowArguments + `)`, Topic: topicInference,
 	Help: `Selects and fits a vine by Dißmann's algorithm. Each tree joins the pairs of greatest |tau|, and each edge gets
 the best of families as in select_family.
 
 type is "rvine" for any regular vine, "cvine" for stars or "dvine" for paths. trees truncates the vine: it is the number
 to select, after which all are independent. given lists variables that the sampling order must be able to start with, so
-that sampling given them is exact. method = "mpl" adds a joint step as in fit.`,
+that sampling given them is exact. method = "mpl" adds a joint step as in fit.
+
+` + rowsHelp,
 	Example: "copula m = gumbel(tau = 0.5) { a, b, c, d }\nselect_vine(sample(m, 500, seed = 1), criterion = \"bic\", trees = 2)",
 	Run:     selectVine,
 }, {
-	Signature: `select_nest(data, families =, criterion = "bic", clusters =, rotations = true, method = "mpl", margins = "ranks")`,
-	Topic:     topicInference,
+	Signature: `select_nest(data, families =, criterion = "bic", clusters =, rotations = true, method = "mpl", margins = "ranks", ` +
+		rowArguments + `)`, Topic: topicInference,
 	Help: `Selects and fits a nested Archimedean copula. The tree comes from clustering by Kendall's tau, with the levels
 merged that the data do not tell apart. "bic" is the default here because "aic" keeps more that are only chance.
 
 Each of families, by default clayton, gumbel, frank and joe, is fitted to the whole tree, and also as a survival nest
 (rotate = 180) unless rotations is false. The field candidates ranks them. clusters, a list of lists of names, fixes the
-groups under the root and leaves only the family to choose.`,
+groups under the root and leaves only the family to choose.
+
+` + rowsHelp,
 	Example: "nest m = gumbel(tau = 0.2) { gumbel(tau = 0.6) { a, b, c }, d }\nselect_nest(sample(m, 500, seed = 1))",
 	Run: func(c *value.Call) (value.Value, error) {
-		data, s := selectedData(c), clusterSelection(c)
+		s, data := clusterSelection(c)
 		return fitted(c, "", func() (*fit.Result, error) { return fit.SelectNest(c.Context(), data, s) })
 	},
 }, {
 	Signature: `select_kendall(data, families =, criterion = "bic", clusters =, rotations = true, method = "mpl", margins = "ranks", ` +
-		`rho = "pairwise")`, Topic: topicInference,
+		`rho = "pairwise", ` + rowArguments + `)`, Topic: topicInference,
 	Help: `Selects and fits a hierarchical Kendall copula. It weighs the tree of select_nest against its cuts into two levels,
 and chooses each family from the bottom up as in select_family.
 
@@ -62,25 +66,27 @@ simulated. The result warns if rotate = 180 would fit such a cluster better by m
 the model with that rotation and fit it, or select on the negated data, or use select_nest, which tries survival nests.
 
 clusters, a list of lists of names, fixes the clusters and leaves only the families to choose. method, margins and
-rho are as for fit.`,
+rho are as for fit.
+
+` + rowsHelp,
 	Example: "kendall m = gaussian(tau = 0.3) { clayton(tau = 0.7) { a, b }, joe(tau = 0.7) { c, d } }\nselect_kendall(sample(m, 500, seed = 1))",
 	Run: func(c *value.Call) (value.Value, error) {
-		data, s := selectedData(c), clusterSelection(c)
+		s, data := clusterSelection(c)
 		return fitted(c, "", func() (*fit.Result, error) { return fit.SelectKendall(c.Context(), data, s) })
 	},
 }}
 
 func selectVine(c *value.Call) (value.Value, error) {
 	types := map[string]fit.VineType{"cvine": fit.CVine, "dvine": fit.DVine}
-	data, ctx := selectedData(c), c.Context()
-	s := fit.VineSelection{Selection: selection(c), Type: types[c.Choice("type", "rvine", "cvine", "dvine")], Progress: progress(c, "selecting edges")}
+	common, data := selection(c)
+	s := fit.VineSelection{Selection: common, Type: types[c.Choice("type", "rvine", "cvine", "dvine")], Progress: progress(c, "selecting edges")}
 	if c.Has("trees") {
 		s.Trees = c.Int("trees", 1, math.MaxInt32)
 	}
 	if c.Has("given") {
 		s.Given = c.Strings("given")
 	}
-	return fitted(c, "", func() (*fit.Result, error) { return fit.SelectVine(ctx, data, s) })
+	return fitted(c, "", func() (*fit.Result, error) { return fit.SelectVine(c.Context(), data, s) })
 }
 
 // progress falls silent at an interrupt, after which the call is over.
@@ -100,26 +106,23 @@ func criterion(c *value.Call) fit.Criterion {
 	return fit.AIC
 }
 
-func selection(c *value.Call) fit.Selection {
-	s := fit.Selection{Options: fitOptions(c), Criterion: criterion(c), Unrotated: !c.Bool("rotations")}
+// selection also gives the table of the variables.
+func selection(c *value.Call) (fit.Selection, *table.Table) {
+	data := c.Table("data")
+	s := fit.Selection{Options: fitOptions(c, data), Criterion: criterion(c), Unrotated: !c.Bool("rotations")}
 	if c.Has("families") {
 		s.Families = value.Convert(c, "families", asFamilies)
 	}
-	return s
+	data = variablesAmong(c, data, s.Rows)
+	warnOfCounters(c, data)
+	return s, data
 }
 
-func clusterSelection(c *value.Call) fit.ClusterSelection {
-	s := fit.ClusterSelection{Selection: selection(c)}
-	if c.Has("clusters") {
+func clusterSelection(c *value.Call) (s fit.ClusterSelection, data *table.Table) {
+	if s.Selection, data = selection(c); c.Has("clusters") {
 		s.Clusters = value.Convert(c, "clusters", asClusters)
 	}
-	return s
-}
-
-func selectedData(c *value.Call) *table.Table {
-	data := c.Table("data")
-	warnOfCounters(c, data)
-	return data
+	return s, data
 }
 
 func asFamilies(v value.Value) (families []family.Family, err error) {

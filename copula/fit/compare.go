@@ -8,12 +8,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sklar-lang/sklar/internal/describe"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"github.com/sklar-lang/sklar/internal/data/rank"
+	"github.com/sklar-lang/sklar/internal/describe"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/interval"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // With log-likelihood ℓ, k parameters and n rows, AIC = 2k − 2ℓ and BIC = k log n − 2ℓ. For a fit whose criterion is Δ

@@ -27,7 +27,9 @@ type column struct {
 func pointsAt(logits []float64) column { return column{Column: interval.Column{At: logits}} }
 
 // derived is a column of other probabilities for the same rows.
-func (c column) derived(other interval.Column) column { return column{Column: other, weights: c.weights} }
+func (c column) derived(other interval.Column) column {
+	return column{Column: other, weights: c.weights}
+}
 
 func bare(columns []column) []interval.Column {
 	own := make([]interval.Column, len(columns))

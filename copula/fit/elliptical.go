@@ -10,8 +10,8 @@ import (
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
 	"github.com/sklar-lang/sklar/internal/num/optimise"
 	"github.com/sklar-lang/sklar/internal/num/vec"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // Let xᵢ be the normal or t quantiles of row i, of d variables, and qᵢ = xᵢᵀR⁻¹xᵢ. Up to terms without the correlation

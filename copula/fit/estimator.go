@@ -138,11 +138,11 @@ func (e *estimator) result(template, fitted copula.Model, o *observations) *Resu
 	logLik, terms := s.evaluate(must(block.LawOf(fitted)), e.byLeftLimits(template), rows)
 	r := e.report(template, fitted, o, logLik)
 	r.ofCopula.terms = rows
-	if inSum, _ := terms.Error(); inSum > 0 {
+	if inSum := terms.Error(); inSum > 0 {
 		r.Method += "; the likelihood is simulated"
 		r.Notes = append(r.Notes, fmt.Sprintf("the log-likelihood is simulated over the intervals, with an error of about %.2g", inSum))
-	} else if terms.ByLeftLimits() && len(r.Parameters) == 0 {
-		r.Notes = append(r.Notes, "the log-likelihood is "+terms.Approximation())
+	} else if terms.Accuracy().LeftLimits && len(r.Parameters) == 0 {
+		r.Notes = append(r.Notes, "the log-likelihood is "+terms.Accuracy().Approximation())
 	}
 	return r
 }

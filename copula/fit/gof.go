@@ -9,13 +9,13 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/base/parallel"
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 	"gonum.org/v1/gonum/stat"
-	"github.com/sklar-lang/sklar/copula"
 )
 
 // A parametric bootstrap draws B samples from the fitted model, fits each as the data were fitted, and measures its distance

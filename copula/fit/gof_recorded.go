@@ -8,12 +8,12 @@ import (
 	"slices"
 
 	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/margin"
 	"github.com/sklar-lang/sklar/internal/base/parallel"
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/interval"
 	"github.com/sklar-lang/sklar/internal/num/vec"
-	"github.com/sklar-lang/sklar/copula/margin"
 )
 
 // Data with intervals or weights have no empirical copula to set against C. So a large sample of the fit is recorded as the

@@ -6,44 +6,70 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 
+	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/margin"
+	"github.com/sklar-lang/sklar/internal/data/rank"
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/univariate"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
 type marginFit struct {
-	template       margin.Margin // with the parameters free
-	values, errors []float64
+	template margin.Margin // with the parameters free
+	rank.Observed
+	fit    *univariate.Fit
+	errors []float64
 }
 
 // Margin estimates the free parameters of a margin by maximum likelihood. An empirical margin without values takes
 // those given.
 func Margin(ctx context.Context, m margin.Margin, values []float64) (*Result, error) {
-	return catch(ctx, func() *Result { return must(fitMargin(ctx, m, values)) })
+	return catch(ctx, func() *Result {
+		if table.Missing(values) > 0 {
+			_, err := univariate.Margin(m).Fit(ctx, values) // for its error
+			check(err)
+		}
+		return must(fitMargin(ctx, m, rank.Observed{Values: values}))
+	})
 }
 
-func fitMargin(ctx context.Context, m margin.Margin, values []float64) (*Result, error) {
+// MarginOf is Margin for the named column of a table, whose rows may have weights or be censored or missing. An empirical
+// margin then takes Kaplan and Meier's estimate.
+func MarginOf(ctx context.Context, m margin.Margin, data *copula.Table, name string, rows *Rows) (*Result, error) {
+	return catch(ctx, func() *Result {
+		check(validateData(data))
+		_, columns, err := (*rank.Recording)(rows).Read(data, []string{name})
+		check(err)
+		return must(fitMargin(ctx, m, columns[0]))
+	})
+}
+
+func fitMargin(ctx context.Context, m margin.Margin, o rank.Observed) (*Result, error) {
 	if reflect.ValueOf(m).IsZero() {
 		return nil, errors.New("the margin is empty; margin.New makes one")
 	}
-	if len(values) == 0 {
+	if len(o.Values) == 0 {
 		return nil, errors.New("there are no values to fit the margin to")
 	}
-	fitted, err := univariate.Margin(m).Fit(ctx, values)
+	fitted, err := univariate.Margin(m).FitObserved(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Margin: margin.Margin(fitted.Margin), Rows: len(values), Method: "maximum likelihood", Warnings: fitted.Warnings,
-		unbounded: fitted.Unbounded, ofMargin: &marginFit{template: m, values: slices.Clone(values)}}
+	o.Values = slices.Clone(o.Values)
+	r := &Result{Margin: margin.Margin(fitted.Margin), Rows: o.Weights.Size(len(o.Values)), Method: "maximum likelihood", Warnings: fitted.Warnings,
+		unbounded: fitted.Unbounded, ofMargin: &marginFit{template: m, Observed: o, fit: fitted}}
 	for _, e := range fitted.Estimates {
-		r.Parameters, r.ofMargin.errors = append(r.Parameters, Parameter{e.Name, e.Value}), append(r.ofMargin.errors, e.StandardError)
+		r.Parameters = append(r.Parameters, Parameter{e.Name, e.Value})
 	}
 	if isEmpirical(m) {
 		r.Method = "the values themselves"
 	} else if r.Parameters == nil {
 		r.Method = nothingFree
 	}
+	r.Method = strings.Join(append([]string{r.Method}, describeRows(countCensored(o), table.Missing(o.Values), o.Weights)...), "; ")
+	r.setErrors(ctx)
 	r.setLogLik(fitted.LogLik)
 	return r, nil
 }

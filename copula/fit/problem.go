@@ -8,8 +8,8 @@ import (
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
-	"github.com/sklar-lang/sklar/internal/num/optimise"
 	"github.com/sklar-lang/sklar/internal/law/interval"
+	"github.com/sklar-lang/sklar/internal/num/optimise"
 	"gonum.org/v1/gonum/mat"
 )
 

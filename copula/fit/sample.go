@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"github.com/sklar-lang/sklar/internal/base/parallel"
-	"github.com/sklar-lang/sklar/internal/law/block"
-	"github.com/sklar-lang/sklar/internal/num/vec"
 	"github.com/sklar-lang/sklar/internal/data/rank"
+	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/interval"
+	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
 // A sample is columns as blocks of units, which remember their logarithms and scores from one evaluation of a

@@ -10,8 +10,8 @@ import (
 	"github.com/sklar-lang/sklar/copula/vine"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/describe"
-	"github.com/sklar-lang/sklar/internal/law/catalog"
 	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/catalog"
 	"github.com/sklar-lang/sklar/internal/law/interval"
 )
 

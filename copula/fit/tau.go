@@ -7,10 +7,10 @@ import (
 
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/data/rank"
-	"github.com/sklar-lang/sklar/internal/num/optimise"
-	"github.com/sklar-lang/sklar/internal/num/special"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
 	"github.com/sklar-lang/sklar/internal/law/interval"
+	"github.com/sklar-lang/sklar/internal/num/optimise"
+	"github.com/sklar-lang/sklar/internal/num/special"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"

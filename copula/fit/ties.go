@@ -100,7 +100,7 @@ func (b observer) decide(j int, law *rank.Distribution, name string, rows int) (
 
 // hasAtoms reports whether column j has a margin of counts or zeros.
 func (b observer) hasAtoms(j int) bool {
-	return b.margins != nil && !isEmpirical(b.margins[j].Margin) && interval.HasAtoms(b.margins[j].law())
+	return b.margins != nil && !isEmpirical(b.margins[j].Margin) && b.margins[j].law().HasAtoms()
 }
 
 func (r *Result) law() block.Margin { return must(univariate.Margin(r.Margin).Law()) }

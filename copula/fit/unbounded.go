@@ -224,8 +224,8 @@ func (e *estimator) withGaps(m copula.Model) string {
 		if isElliptical(s.family) || isIndependence(s.family) || s.nested {
 			continue
 		}
-		points := slices.Repeat([]column{{-far, far, -far, far}}, len(s.members))
-		points[0] = column{-far, far, far, -far}
+		points := slices.Repeat([]column{pointsAt([]float64{-far, far, -far, far})}, len(s.members))
+		points[0] = pointsAt([]float64{-far, far, far, -far})
 		corners, terms := load(e.ctx, points), make([]float64, 4)
 		corners.sum(must(must(catalog.Family(s.family).Law(len(points))).Density(e.ctx)).LogPDF, terms)
 		if corners.close(); !slices.Contains(terms, impossible) {

@@ -76,8 +76,8 @@ func OfMargin(ctx context.Context, law block.Margin, o rank.Observed) Column {
 		x = x.Where(x.IsNaN(), 0)
 		law.CDF(u, x)
 		copy(right[from:], u.Logit().Slice())
-		if HasAtoms(law) {
-			law.CDF(u, x.Map(func(x float64) float64 { return math.Nextafter(x, -infinity) }))
+		if law.HasAtoms() {
+			law.Below(u, x)
 		}
 		copy(left[from:], u.Logit().Slice())
 	})
@@ -97,9 +97,6 @@ func OfMargin(ctx context.Context, law block.Margin, o rank.Observed) Column {
 	}
 	return Between(left, right)
 }
-
-// HasAtoms reports whether a margin gives some values a probability of their own.
-func HasAtoms(law block.Margin) bool { return law.Discrete }
 
 // MarginTerms gives the log-likelihood of each row of a column under a margin, without its weight.
 func MarginTerms(ctx context.Context, law block.Margin, o rank.Observed) []float64 {
@@ -170,7 +167,8 @@ func Widest(columns []Column) (most int) {
 	return most
 }
 
-func rowsOf(columns []Column, rows []int) []Column {
+// RowsOf gives some rows of each column.
+func RowsOf(columns []Column, rows []int) []Column {
 	some := make([]Column, len(columns))
 	for j, c := range columns {
 		some[j] = c.Rows(rows)

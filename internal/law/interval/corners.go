@@ -53,13 +53,13 @@ func withDigits(ctx context.Context, partials block.Partials, columns []Column, 
 				count *= 2
 			}
 		}
-		if count <= min(mostCorners, max(LeastPoints, allCorners/float64(len(rows)))) {
+		if count <= min(mostCorners, max(leastPoints, allCorners/float64(len(rows)))) {
 			few = append(few, i)
 		} else {
 			rest = append(rest, i)
 		}
 	}
-	_, shares := newCorners(ctx, rowsOf(columns, few), partials.Reflected).terms(ctx, partials)
+	_, shares := newCorners(ctx, RowsOf(columns, few), partials.Reflected).terms(ctx, partials)
 	for k, i := range few {
 		if shares[k] > leastShare {
 			exact = append(exact, i)

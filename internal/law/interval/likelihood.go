@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/law/block"
@@ -30,16 +31,16 @@ type Vine interface {
 
 // Options says how much work a Likelihood does, and for what.
 type Options struct {
-	// Points is about how many to simulate for all the rows together. Each gets LeastPoints or more.
-	Points int
+	// Points is about how many to simulate for all the rows together, and Least, a power of two, the fewest for one if that
+	// is to be more than 16.
+	Points, Least int
 	// LeftLimits takes those for every row of a vine.
 	LeftLimits bool
 	// Weights give a heavy row more of the points.
 	Weights *rank.Weights
 }
 
-// LeastPoints is the fewest that a row is simulated with.
-const LeastPoints = 16
+const leastPoints = 16
 
 // A Likelihood is rows that are ready for many laws of one shape. It is safe for concurrent use.
 type Likelihood struct {
@@ -59,8 +60,9 @@ type plan struct {
 	weights         []float64
 	// These list distinct rows.
 	atPoints, byVine, byCorners, bySimulation []int
-	// sizes has the number of points of each simulated row.
+	// sizes has the number of points of each simulated row, and seeds that of their scrambling.
 	sizes    []int
+	seeds    []uint64
 	proposal block.Law
 	// conditioned is set if left limits serve where they are no longer the copula's likelihood.
 	conditioned bool
@@ -72,7 +74,7 @@ func New(ctx context.Context, columns []Column, pilot block.Law, o Options) *Lik
 	p := &plan{pilot: pilot}
 	p.group(columns, o.Weights)
 	if len(columns) > 2 {
-		p.route(ctx, rowsOf(columns, p.first), o)
+		p.route(ctx, RowsOf(columns, p.first), o)
 	}
 	return p.prepare(ctx, columns)
 }
@@ -135,25 +137,25 @@ func (p *plan) route(ctx context.Context, columns []Column, o Options) {
 		check(err)
 	}
 	if p.bySimulation != nil {
-		p.allot(ctx, o.Points)
+		p.allot(ctx, columns, o)
 	}
 }
 
 func (p *plan) prepare(ctx context.Context, columns []Column) *Likelihood {
 	l := &Likelihood{plan: p}
-	if columns = rowsOf(columns, p.first); len(columns) == 2 {
+	if columns = RowsOf(columns, p.first); len(columns) == 2 {
 		l.pair = NewPair(ctx, columns[0], columns[1])
 		return l
 	}
-	l.points.rows, l.ofVine = p.atPoints, rowsOf(columns, p.byVine)
-	for _, c := range rowsOf(columns, p.atPoints) {
+	l.points.rows, l.ofVine = p.atPoints, RowsOf(columns, p.byVine)
+	for _, c := range RowsOf(columns, p.atPoints) {
 		l.points.logits = append(l.points.logits, c.At)
 	}
 	if p.byCorners != nil {
-		l.corners = newCorners(ctx, rowsOf(columns, p.byCorners), must(block.PartialsOf(ctx, p.pilot)).Reflected)
+		l.corners = newCorners(ctx, RowsOf(columns, p.byCorners), must(block.PartialsOf(ctx, p.pilot)).Reflected)
 	}
 	if p.bySimulation != nil {
-		l.simulated = simulate(ctx, p.proposal, rowsOf(columns, p.bySimulation), p.sizes)
+		l.simulated = p.simulate(ctx, columns)
 	}
 	return l
 }
@@ -224,26 +226,49 @@ func (t Terms) AddTo(rows []float64) {
 	}
 }
 
-// ByLeftLimits reports whether the terms are a vine's left limits where those are not its copula's likelihood.
-func (t Terms) ByLeftLimits() bool { return t.conditioned }
-
-// Error is that of simulation in the Sum, with the bias of its logarithms, and worst the largest in one row.
-func (t Terms) Error() (inSum, worst float64) {
+// Error is that of simulation in the Sum, with the bias of its logarithms.
+func (t Terms) Error() float64 {
 	variance, bias := 0.0, 0.0
 	for k, own := range t.variances {
 		weight := t.weights[t.bySimulation[k]]
-		variance, bias, worst = variance+weight*weight*own, bias+weight*own/2, max(worst, math.Sqrt(own))
+		variance, bias = variance+weight*weight*own, bias+weight*own/2
 	}
-	return math.Hypot(math.Sqrt(variance), bias), worst
+	return math.Hypot(math.Sqrt(variance), bias)
+}
+
+// An Accuracy is that of the worst of some rows.
+type Accuracy struct {
+	// LeftLimits is set if a vine's served where they are not its copula's likelihood.
+	LeftLimits bool
+	variance   float64
+}
+
+// Accuracy is that of the terms.
+func (t Terms) Accuracy() Accuracy {
+	return Accuracy{t.conditioned, slices.Max(append([]float64{0}, t.variances...))}
+}
+
+// Or is the worse of two.
+func (a Accuracy) Or(other Accuracy) Accuracy {
+	return Accuracy{a.LeftLimits || other.LeftLimits, max(a.variance, other.variance)}
 }
 
 // Approximation is empty if each row's term is exact.
-func (t Terms) Approximation() string {
-	if t.conditioned {
+func (a Accuracy) Approximation() string {
+	const rounding = 1e-9 // a simulation whose points all agree has found the exact value
+	switch {
+	case a.LeftLimits:
 		return "approximate: the later trees are given whole intervals, by left limits, whereas a sample of the vine is given points"
+	case a.variance > rounding*rounding:
+		return fmt.Sprintf("approximate: simulated over the intervals, with a relative standard error of up to %.1g", math.Sqrt(a.variance))
 	}
-	if _, worst := t.Error(); t.variances != nil {
-		return fmt.Sprintf("approximate: simulated over the intervals, with a relative standard error of up to %.1g", worst)
+	return ""
+}
+
+// Warning is empty unless a simulated probability may be far out.
+func (a Accuracy) Warning() string {
+	if math.Sqrt(a.variance) > 0.05 {
+		return "the simulated probability of some row may be out by a tenth or more"
 	}
 	return ""
 }

@@ -39,7 +39,7 @@ type cloud struct {
 }
 
 // allot chooses the proposal, and shares out the points among the simulated rows by their weights.
-func (p *plan) allot(ctx context.Context, points int) {
+func (p *plan) allot(ctx context.Context, columns []Column, o Options) {
 	const mostPoints, usualCost = 1 << 15, 200
 	p.proposal = p.pilot
 	walk, err := block.WalkOf(ctx, p.pilot, block.NaturalOrder(nil, p.pilot.Dim()))
@@ -47,16 +47,19 @@ func (p *plan) allot(ctx context.Context, points int) {
 		p.proposal, err = resembling(ctx, p.pilot)
 	}
 	check(err)
-	total, affordable := 0.0, float64(points)/max(1, float64(walk.Cost)/usualCost)
+	total, affordable := 0.0, float64(o.Points)/max(1, float64(walk.Cost)/usualCost)
 	for _, i := range p.bySimulation {
 		total += p.weights[i]
 	}
 	for _, i := range p.bySimulation {
-		size := LeastPoints
+		size, seed := max(leastPoints, o.Least), uint64(0)
 		for size < mostPoints && float64(size) < affordable*p.weights[i]/total {
 			size *= 2
 		}
-		p.sizes = append(p.sizes, size)
+		for _, c := range columns { // so that a row's value does not depend on its place, nor on a last bit
+			seed = vec.ChildSeed(seed, uint64(math.Float32bits(float32(c.At[i]))))
+		}
+		p.sizes, p.seeds = append(p.sizes, size), append(p.seeds, seed)
 	}
 }
 
@@ -88,11 +91,13 @@ func resembling(ctx context.Context, law block.Law) (block.Law, error) {
 	return elliptical.NewLaw(&corr, df)
 }
 
-func simulate(ctx context.Context, proposal block.Law, columns []Column, sizes []int) *cloud {
-	c, groups, count := &cloud{starts: make([]int, len(sizes)), sizes: sizes}, byPattern(columns), 0
+// simulate takes the columns of the distinct rows.
+func (p *plan) simulate(ctx context.Context, columns []Column) *cloud {
+	columns = RowsOf(columns, p.bySimulation)
+	c, groups, count := &cloud{starts: make([]int, len(p.sizes)), sizes: p.sizes}, byPattern(columns), 0
 	for _, rows := range groups {
 		for _, i := range rows {
-			c.starts[i], count = count, count+sizes[i]
+			c.starts[i], count = count, count+p.sizes[i]
 		}
 	}
 	check(memory.Check(8 * float64(count) * float64(len(columns)+4)))
@@ -101,9 +106,9 @@ func simulate(ctx context.Context, proposal block.Law, columns []Column, sizes [
 	}
 	c.logWeights = make([]float64, count)
 	for _, rows := range groups {
-		c.draw(ctx, proposal, columns, rows)
+		c.draw(ctx, p, columns, rows)
 	}
-	for m, logQ := range evaluate(ctx, c.logits, must(proposal.Density(ctx)).LogPDF) {
+	for m, logQ := range evaluate(ctx, c.logits, must(p.proposal.Density(ctx)).LogPDF) {
 		if c.logWeights[m] -= logQ; !(c.logWeights[m] < infinity) { // outside the support
 			c.logWeights[m] = -infinity
 		}
@@ -111,11 +116,21 @@ func simulate(ctx context.Context, proposal block.Law, columns []Column, sizes [
 	return c
 }
 
-// draw makes the points of rows that have intervals in the same variables. Those come last, as far as the law allows.
-func (c *cloud) draw(ctx context.Context, proposal block.Law, columns []Column, rows []int) {
+// draw makes the points of rows that have intervals in the same variables. As far as the law allows, the variables that
+// are points come first, and those that can be anything last.
+func (c *cloud) draw(ctx context.Context, p *plan, columns []Column, rows []int) {
 	bounded := intervalsOf(columns, rows[0])
-	points := slices.DeleteFunc(block.NaturalOrder(nil, len(columns)), func(j int) bool { return bounded[j] })
-	walk := must(block.WalkOf(ctx, proposal, block.StartingWith(points, len(columns))))
+	stages := make([]int, len(columns))
+	for j, own := range columns {
+		if bounded[j] {
+			if stages[j] = 2; slices.ContainsFunc(rows, func(i int) bool { return own.Low[i] > -infinity || own.High[i] < infinity }) {
+				stages[j] = 1
+			}
+		}
+	}
+	order := block.NaturalOrder(nil, len(columns))
+	slices.SortStableFunc(order, func(a, b int) int { return stages[a] - stages[b] })
+	walk := must(block.WalkOf(ctx, p.proposal, order))
 	first, each := c.starts[rows[0]], []int(nil)
 	for _, i := range rows {
 		each = append(each, slices.Repeat([]int{i}, c.sizes[i])...)
@@ -128,7 +143,7 @@ func (c *cloud) draw(ctx context.Context, proposal block.Law, columns []Column, 
 		for _, i := range rows {
 			for half := range 2 {
 				size := c.sizes[i] / 2
-				sobol.Fill(c.logits[j][c.starts[i]+half*size:][:size], coordinate, uint64(2*i+half))
+				sobol.Fill(c.logits[j][c.starts[i]+half*size:][:size], coordinate, p.seeds[i]+uint64(half))
 			}
 		}
 		coordinate++
@@ -201,7 +216,7 @@ func (c *cloud) scaled(logDensities, tops []float64) []float64 {
 func Image(ctx context.Context, law block.Law, columns []Column, points int, f func(logits [][]float64) []float64) Column {
 	p := &plan{pilot: law}
 	p.group(columns, nil)
-	columns = rowsOf(columns, p.first)
+	columns = RowsOf(columns, p.first)
 	var middles [][]float64
 	for _, c := range columns {
 		middles = append(middles, c.At)
@@ -213,8 +228,8 @@ func Image(ctx context.Context, law block.Law, columns []Column, points int, f f
 			p.bySimulation = append(p.bySimulation, i)
 		}
 	}
-	p.allot(ctx, points)
-	c := simulate(ctx, p.proposal, rowsOf(columns, p.bySimulation), p.sizes)
+	p.allot(ctx, columns, Options{Points: points})
+	c := p.simulate(ctx, columns)
 	values, weights := f(c.logits), c.scaled(evaluate(ctx, c.logits, must(law.Density(ctx)).LogPDF), make([]float64, len(c.sizes)))
 	for k, i := range p.bySimulation {
 		mean, sd := stat.PopMeanStdDev(values[c.starts[k]:][:c.sizes[k]], weights[c.starts[k]:][:c.sizes[k]])

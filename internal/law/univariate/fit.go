@@ -11,8 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/summary"
 	"github.com/sklar-lang/sklar/internal/law/block"
+	intervals "github.com/sklar-lang/sklar/internal/law/interval"
 	"github.com/sklar-lang/sklar/internal/num/optimise"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
@@ -21,8 +23,10 @@ import (
 type Fit struct {
 	Margin    Margin
 	Estimates []Estimate
-	LogLik    float64
-	Warnings  []string
+	// Covariance is that of any Estimates, and 0 for one without a standard error.
+	Covariance *mat.SymDense
+	LogLik     float64
+	Warnings   []string
 	// Unbounded is set if the search followed a likelihood that has no bound, so that LogLik means nothing.
 	Unbounded bool
 }
@@ -32,6 +36,7 @@ type Fit struct {
 type Estimate struct {
 	Name                 string
 	Value, StandardError float64
+	place                int // among the margin's parameters
 }
 
 // Fit estimates the free parameters by maximum likelihood. An empirical margin without values takes the data.
@@ -46,7 +51,7 @@ func (m Margin) Fit(ctx context.Context, data []float64) (*Fit, error) {
 	}
 	if err == nil && slices.ContainsFunc(m.values, math.IsNaN) {
 		err = block.Run(ctx, func(space *vec.Space) (err error) {
-			fitted, err = fitted.estimate(space, data, result)
+			fitted, err = fitted.estimate(space, data, nil, result)
 			return err
 		})
 	}
@@ -83,10 +88,14 @@ type search struct {
 	// centred is the data less the start of a location that moves, so that a large one does not round its steps away.
 	centred  []float64
 	location int // its place, or −1
+	// observed, if set, is a centred column that the data only stand in for. size is the weight of all its rows, and exact
+	// that of those that are not censored.
+	observed    *rank.Observed
+	size, exact float64
 }
 
 // estimate gives the fitted margin, and puts the estimates and warnings in report.
-func (m Margin) estimate(space *vec.Space, data []float64, report *Fit) (Margin, error) {
+func (m Margin) estimate(space *vec.Space, data []float64, observed *rank.Observed, report *Fit) (Margin, error) {
 	k := m.kind
 	if k.parameters[0].domain == trialCount && math.IsNaN(m.values[0]) {
 		return m, fmt.Errorf("the size of %v cannot be estimated; give the number of trials, as in binomial(size = 10)", m)
@@ -94,14 +103,16 @@ func (m Margin) estimate(space *vec.Space, data []float64, report *Fit) (Margin,
 	if len(data) <= len(k.parameters) || slices.Min(data) == slices.Max(data) {
 		return m, fmt.Errorf("%v needs at least %d values, not all equal, to be fitted; give its parameters instead", m, len(k.parameters)+1)
 	}
-	s := &search{kind: k, space: space, data: describe(data)}
+	s := &search{kind: k, space: space, data: describe(data), size: float64(len(data)), exact: float64(len(data))}
 	s.start, s.unit = k.start(s.data, m.values), s.data.spread()
 	for i, p := range k.parameters {
 		if s.start[i] = either(m.values[i], s.start[i]); math.IsNaN(m.values[i]) && !p.edge && !(p.closed && s.start[i] == 0) {
 			s.moved = append(s.moved, i)
 		}
 	}
-	s.centre()
+	if s.centre(); observed != nil {
+		s.observe(*observed)
+	}
 	at := make([]float64, len(s.moved))
 	if s.cost(at) == infinity {
 		return m, s.explain(m, data)
@@ -117,7 +128,7 @@ func (m Margin) estimate(space *vec.Space, data []float64, report *Fit) (Margin,
 		if !math.IsNaN(m.values[i]) {
 			continue
 		}
-		e := Estimate{Name: p.name, Value: values[i], StandardError: unset}
+		e := Estimate{Name: p.name, Value: values[i], StandardError: unset, place: i}
 		switch j := slices.Index(s.moved, i); {
 		case j < 0 || k.ordered && i < len(m.core().values) || report.Unbounded:
 		case covariance == nil || (p.domain == bellShape || p.domain == finiteSD) && values[i] > 1e5 || p.domain == tailShape && values[i] < -0.5:
@@ -128,10 +139,24 @@ func (m Margin) estimate(space *vec.Space, data []float64, report *Fit) (Margin,
 		}
 		report.Estimates = append(report.Estimates, e)
 	}
+	report.Covariance = s.ofEstimates(report.Estimates, slopes, covariance)
 	if report.Warnings == nil && covariance != nil && !k.ordered {
 		report.Warnings = s.roughWarnings(at, covariance)
 	}
 	return fitted, nil
+}
+
+// ofEstimates carries the covariance from the scale of the search to those of the estimates.
+func (s *search) ofEstimates(estimates []Estimate, slopes []float64, covariance *mat.SymDense) *mat.SymDense {
+	carried := mat.NewSymDense(len(estimates), nil)
+	for a, first := range estimates {
+		for b, second := range estimates[:a+1] {
+			if i, j := slices.Index(s.moved, first.place), slices.Index(s.moved, second.place); first.StandardError > 0 && second.StandardError > 0 {
+				carried.SetSym(a, b, slopes[i]*slopes[j]*covariance.At(i, j))
+			}
+		}
+	}
+	return carried
 }
 
 func (s *search) centre() {
@@ -207,17 +232,23 @@ func (s *search) cost(at []float64) float64 {
 			return infinity
 		}
 	}
-	logPDF := s.centredLaw(at).LogPDF
+	if logLik := s.logLik(s.centredLaw(at)); anyReal.contains(logLik) {
+		return -logLik / s.size
+	}
+	return infinity
+}
+
+func (s *search) logLik(law block.Margin) float64 {
+	if s.observed != nil {
+		return weightedSum(intervals.MarginTerms(context.Background(), law, *s.observed), s.observed.Weights)
+	}
 	var sum summary.Sum
 	for part := range slices.Chunk(s.centred, vec.Block) {
 		mark := s.space.Mark()
-		sum.Add(logPDF(s.space.From(part)).Sum())
+		sum.Add(law.LogPDF(s.space.From(part)).Sum())
 		s.space.Release(mark)
 	}
-	if !anyReal.contains(sum.Value()) {
-		return infinity
-	}
-	return -sum.Value() / float64(len(s.data.sorted))
+	return sum.Value()
 }
 
 // climb gets near by Nelder and Mead's method, which copes with the edges of a support, and finishes by Newton's. It
@@ -248,7 +279,7 @@ func (s *search) climb(start []float64) (at []float64, covariance *mat.SymDense)
 // polish takes Newton's steps, each shortened until it gains, for as long as they matter.
 func (s *search) polish(at []float64) ([]float64, *mat.SymDense) {
 	const mostSteps, enough = 50, 1e-4 // of a standard error
-	logLik := func(at []float64) float64 { return -s.cost(at) * float64(len(s.centred)) }
+	logLik := func(at []float64) float64 { return -s.cost(at) * s.size }
 	for range mostSteps {
 		q, ok := optimise.Approximate(logLik, at)
 		if !ok {

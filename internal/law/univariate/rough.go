@@ -15,7 +15,7 @@ import (
 func (s *search) roughWarnings(at []float64, covariance *mat.SymDense) []string {
 	const fewestRows, rowsForEach, rowsWithoutMean, leastFall = 20, 15, 100, 1.5 * 1.5 / 2
 	const rough = "the standard errors are rough, and estimate ± 1.96 se may cover less than 90%: "
-	rows := len(s.centred)
+	rows := int(math.Round(s.exact))
 	if rows < max(fewestRows, rowsForEach*len(at)) || rows < rowsWithoutMean && s.centredLaw(at).UpperPower >= 1 {
 		return []string{fmt.Sprintf("%sthere are only %d values", rough, rows)}
 	}
@@ -26,7 +26,7 @@ func (s *search) roughWarnings(at []float64, covariance *mat.SymDense) []string 
 			for k := range end {
 				end[k] += move * covariance.At(k, j) / covariance.At(j, j)
 			}
-			if (s.cost(end)-s.cost(at))*float64(rows) < leastFall {
+			if (s.cost(end)-s.cost(at))*s.size < leastFall {
 				return []string{rough + "the likelihood is skewed in " + s.kind.parameters[i].name}
 			}
 		}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/internal/base/parallel"
+	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/view/plot"
@@ -36,6 +37,8 @@ const (
 type Options struct {
 	Margins Margins
 	Seed    uint64
+	// Rows, if not nil, has the weights of the rows and what is censored or missing in them.
+	Rows *rank.Recording
 	// Progress, if not nil, is told of each sample from the model, on any goroutine.
 	Progress func(done, total int64)
 }
@@ -121,33 +124,39 @@ func Run(ctx context.Context, m copula.Model, data *table.Table, options Options
 		}
 		m, ownMargins = joint.Copula(), options.Margins != Ranks
 	}
-	if ownMargins {
-		probabilities, err := joint.Probabilities(ctx, data)
-		if err != nil {
-			return nil, err
-		}
-		data, options.Margins = probabilities, Uniform
-	}
-	names, columns, err := table.Complete(data, m.Variables())
+	names, recorded, err := options.Rows.Read(data, m.Variables())
 	if err != nil {
 		return nil, err
 	}
-	n := len(columns[0])
+	recorded, note := unweighted(recorded, mostMarginRows(len(recorded)))
+	n, d := len(recorded[0].Values), len(recorded)
 	if n < leastRows {
 		return nil, fmt.Errorf("a diagnosis needs at least %d rows, but the data have %d; with fewer, any model would pass", leastRows, n)
 	}
-	report := &Report{Checks: []Check{checkMargins(names, columns, options.Margins)}, ownMargins: ownMargins, rows: n}
-	if most := mostMarginRows(len(columns)); n > most && report.Checks[0].Outcome != Skipped {
+	if !ownMargins {
+		joint = nil
+	}
+	margins, err := checkRecordedMargins(ctx, joint, names, recorded, options.Margins)
+	if err != nil {
+		return nil, err
+	}
+	report := &Report{Checks: []Check{margins}, ownMargins: ownMargins, rows: n}
+	if note != "" {
+		report.Notes = append(report.Notes, note)
+	}
+	if most := mostMarginRows(d); n > most && margins.Outcome != Skipped {
 		report.Notes = append(report.Notes, subsampleNote("The margins are", most, n))
 	}
-	if most := MostRows(len(columns)); n > most {
-		columns = Subsample(columns, most)
+	if most := MostRows(d); n > most {
+		recorded = someRows(recorded, most)
 		report.Notes = append(report.Notes, subsampleNote("Dependence is", most, n))
 	}
+	columns := filled(recorded)
 	s, err := newStudy(ctx, m, columns)
 	if err != nil {
 		return nil, err
 	}
+	s.recordAs(recorded)
 	if err := s.simulate(ctx, options); err != nil {
 		return nil, err
 	}

@@ -24,7 +24,9 @@ type study struct {
 	// A sample takes them by rank, and so gets the data's ties.
 	sortedRanks, scores [][]float64
 	tied                []bool
-	pairs               []pair
+	// laws is set if some cells are censored or missing, and a sample is then recorded in the same way.
+	laws  []*rank.Distribution
+	pairs []pair
 	// noRosenblatt says why that check is left out.
 	noRosenblatt string
 	// seen has the data first, then the samples.
@@ -86,6 +88,10 @@ func (s *study) notes() []string {
 	if slices.Contains(s.tied, true) {
 		notes = append(notes, "The data have ties, so the model's samples are given the same ties.")
 	}
+	if s.laws != nil {
+		notes = append(notes, "The model's samples are censored as the data are, and miss the same cells. The checks see the recorded values, "+
+			"with a missing one above all others.")
+	}
 	return notes
 }
 
@@ -95,6 +101,10 @@ func (s *study) sample(ctx context.Context, seed uint64) ([][]float64, error) {
 		return nil, err
 	}
 	_, columns := table.Numeric(t)
+	random := rand.New(rand.NewPCG(seed, 1))
+	for j, law := range s.laws {
+		columns[j] = law.RecordRanks(columns[j], random).Filled()
+	}
 	return columns, nil
 }
 
