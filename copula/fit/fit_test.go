@@ -103,12 +103,12 @@ func TestEstimateAtTheEdgeOfTheSupportWarns(t *testing.T) {
 }
 
 func TestConcordancesCountEveryPair(t *testing.T) {
-	rng, x, y := rand.New(rand.NewPCG(1, 1)), make(column, 60), make(column, 60)
+	rng, x, y := rand.New(rand.NewPCG(1, 1)), make([]float64, 60), make([]float64, 60)
 	for i := range x {
 		x[i], y[i] = float64(rng.IntN(9)), float64(rng.IntN(14))
 	}
 	e := &estimator{ctx: t.Context()}
-	for i, got := range e.concordances(e.orderings([]column{x, y}), [][2]int{{0, 1}}) {
+	for i, got := range e.concordances(e.orderings([]column{pointsAt(x), pointsAt(y)}), [][2]int{{0, 1}}) {
 		want := 0.0
 		for j := range x {
 			want += clamp((x[i]-x[j])*(y[i]-y[j]), -1, 1) / 59

@@ -88,8 +88,9 @@ func TestCopulasNoticeALikelihoodWithoutBound(t *testing.T) {
 		{fam("t"), zeros}, {fam("t"), coins}, {fam("plackett"), coins}, {fam("tawn", "psi1", 0.9, "psi2", 0.9), coins},
 		{fam("clayton", "rotate", 0), draw(t, pair(fam("clayton", "theta", -0.8)), 300, 1)},
 	} {
-		wantLast(t, mustFit(t, pair(c.f), c.data, Options{}), mustFit(t, pair(fam("frank")), c.data, Options{}))
-		s := Selection{Families: []family.Family{c.f, fam("frank")}}
+		average := Options{Ties: AverageTies}
+		wantLast(t, mustFit(t, pair(c.f), c.data, average), mustFit(t, pair(fam("frank")), c.data, average))
+		s := Selection{Options: average, Families: []family.Family{c.f, fam("frank")}}
 		for _, r := range []*Result{must(SelectFamily(t.Context(), c.data, s)), must(SelectVine(t.Context(), c.data, VineSelection{Selection: s})),
 			must(SelectKendall(t.Context(), c.data, ClusterSelection{Selection: s}))} {
 			if got := layoutOf(r.Model, false).slots[0].family; got.Name() != "frank" || r.unbounded {

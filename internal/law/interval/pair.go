@@ -166,33 +166,37 @@ func (r *rectangles) difference(ctx context.Context, terms []float64, c block.Pa
 // A rule integrates over (0, 1). Its nodes are logits.
 type rule struct{ nodes, logWeights []float64 }
 
-// rules has Gauss and Legendre's for a side that is narrow, and for any other the tanh-sinh rule of package special, since
-// the mass of an improbable rectangle gathers at one end.
-var rules = sync.OnceValue(func() (r [2]rule) {
-	nodes, weights := special.GaussLegendre(4)
-	r[0] = rule{Logits(nodes), apply(weights, vec.V.Log)}
-	const half, step = 18, 1. / 6
+// rules has one for each width of a side, in logits, up to that in widest. A narrow side takes Gauss and Legendre's. The mass of an
+// improbable rectangle gathers at one end, so any other takes the tanh-sinh rule of package special.
+var (
+	widest = [...]float64{0.05, 3, infinity}
+	rules  = sync.OnceValue(func() [len(widest)]rule {
+		nodes, weights := special.GaussLegendre(4)
+		return [...]rule{{Logits(nodes), apply(weights, vec.V.Log)}, tanhSinh(16), tanhSinh(64)}
+	})
+)
+
+func tanhSinh(half int) (r rule) {
+	step := 3 / float64(half)
 	for k := -half; k <= half; k++ {
 		logit := math.Pi * math.Sinh(float64(k)*step)
-		r[1].nodes = append(r[1].nodes, logit)
-		r[1].logWeights = append(r[1].logWeights, vec.Log(math.Pi*step*math.Cosh(float64(k)*step))-vec.Log1pExp(logit)-vec.Log1pExp(-logit))
+		r.nodes = append(r.nodes, logit)
+		r.logWeights = append(r.logWeights, vec.Log(math.Pi*step*math.Cosh(float64(k)*step))-vec.Log1pExp(logit)-vec.Log1pExp(-logit))
 	}
 	return r
-})
+}
 
 // integrate sets the terms of some rectangles by quadrature.
 func (p *Pair) integrate(ctx context.Context, terms []float64, turned [2]block.Pair, rows []int) {
-	const narrow, rowsAtOnce = 0.05, 1024
-	var sorted [2][2][]int // by the side to integrate over, and by rule
+	const rowsAtOnce = 1024
+	var sorted [2][len(widest)][]int // by the side to integrate over, and by rule
 	for _, i := range rows {
 		widths := []float64{p.columns[0].High[i] - p.columns[0].Low[i], p.columns[1].High[i] - p.columns[1].Low[i]}
 		if math.IsInf(min(widths[0], widths[1]), 1) { // then the one further out in a tail is the narrower
 			widths[0], widths[1] = 1e9-math.Abs(p.columns[0].At[i]), 1e9-math.Abs(p.columns[1].At[i])
 		}
-		side, kind := slices.Index(widths, slices.Min(widths)), 1
-		if widths[side] < narrow {
-			kind = 0
-		}
+		side := slices.Index(widths, slices.Min(widths))
+		kind, _ := slices.BinarySearch(widest[:], widths[side])
 		sorted[side][kind] = append(sorted[side][kind], i)
 	}
 	for side, byRule := range sorted {
