@@ -22,12 +22,12 @@ The lower tail is the rows in which both values are below level, and the upper t
 	Example: "tail_tau(sample(clayton(tau = 0.5), 10_000, seed = 1)).lower",
 	Run:     tailTau,
 }, {
-	Signature: `empirical_copula(data, point =, grid =, margins = "ranks")`, Topic: topicDependence,
+	Signature: `empirical_copula(data, point =, grid =, margins = "ranks", weights =)`, Topic: topicDependence,
 	Help: `Gives the share of the rows of data that are at or below a point in every column. A point is a list in the order
 of the columns, or a record; a table or a list of points gives one result a row.
 
 grid, in place of point, is a list of increasing values. The result then has every point with these coordinates, the
-first changing fastest, and is much quicker than as many single points.
+first changing fastest, and is much quicker than as many single points. weights has one for each row.
 
 ` + marginsHelp,
 	Example: "u = sample(gumbel(tau = 0.5), 1000, seed = 1)\nempirical_copula(u, [0.3, 0.7])\nempirical_copula(u, grid = [0.5, 1])",
@@ -55,7 +55,7 @@ func unitColumns(c *value.Call) (names []string, columns [][]float64, err error)
 			table.Count(data.Rows(), "row"), table.Count(len(names), "numeric column"))
 	}
 	if ranked {
-		columns, err = rank.PseudoColumns(c.Context(), names, columns, rank.Average, 0)
+		columns, err = readRowWeights(c, data.Rows()).PseudoColumns(c.Context(), names, columns)
 		return names, columns, c.Wrap("data", err)
 	}
 	for j, column := range columns {
@@ -99,12 +99,13 @@ func empiricalCopula(c *value.Call) (value.Value, error) {
 	if err != nil {
 		return nil, err
 	}
+	w := readRowWeights(c, len(columns[0]))
 	if c.Has("grid") {
 		marks, _, err := gridOver(c, len(columns))
 		if err != nil {
 			return nil, err
 		}
-		shares, err := rank.SharesBelowGrid(c.Context(), columns, marks)
+		shares, err := w.SharesBelowGrid(c.Context(), columns, marks)
 		return value.Column{Values: shares}, err
 	}
 	at, err := pointsOver(c, names)
@@ -115,7 +116,7 @@ func empiricalCopula(c *value.Call) (value.Value, error) {
 	if err != nil {
 		return nil, c.Wrap("point", err)
 	}
-	shares, err := rank.SharesBelow(c.Context(), columns, coordinates)
+	shares, err := w.SharesBelow(c.Context(), columns, coordinates)
 	if err != nil {
 		return nil, err
 	}

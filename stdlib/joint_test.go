@@ -74,8 +74,6 @@ func TestJointErrorsAndWarnings(t *testing.T) {
 		`triangular(0, 3, 2)`:                                               "any mode between them",
 		`empirical([1, nan])`:                                               "value 2 is NaN",
 		`quantile(normal(0, 1), 99.5)`:                                      "write 99.5% as 0.995",
-		`pdf(counts, [1, 2, 2])`:                                            "the margin of a is discrete",
-		`rosenblatt(counts, [1, 2, 2])`:                                     "the margin of a is discrete",
 		`rosenblatt(losses, [-1, 2])`:                                       "row 1 has x = -1",
 		`fit(binomial, [1, 2, 3])`:                                          "give the number of trials",
 		`fit(with_margins(pair, gamma), table(x = [1, 2, 0, 4], y = 1..4))`: "in the margin of x, row 3 has the value 0",

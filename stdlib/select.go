@@ -108,11 +108,12 @@ func criterion(c *value.Call) fit.Criterion {
 
 // selection also gives the table of the variables.
 func selection(c *value.Call) (fit.Selection, *table.Table) {
-	data := c.Table("data")
-	s := fit.Selection{Options: fitOptions(c, data), Criterion: criterion(c), Unrotated: !c.Bool("rotations")}
+	s := fit.Selection{Criterion: criterion(c), Unrotated: !c.Bool("rotations")}
 	if c.Has("families") {
 		s.Families = value.Convert(c, "families", asFamilies)
 	}
+	data := c.Table("data")
+	s.Options = fitOptions(c, data)
 	data = variablesAmong(c, data, s.Rows)
 	warnOfCounters(c, data)
 	return s, data

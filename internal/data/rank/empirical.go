@@ -132,15 +132,15 @@ func weightOf(set []uint64, weights []float64, from int) (sum float64) {
 // SharesBelowGrid is SharesBelow at every point whose coordinates are in the increasing grid, with the first
 // coordinate changing fastest. It counts the rows into cells and sums along each axis, so its time is that of one
 // pass over the rows and a few over the grid.
-func SharesBelowGrid(ctx context.Context, columns [][]float64, grid []float64) ([]float64, error) {
-	return sharesBelowGrid(ctx, nil, columns, grid)
+func (w *Weights) SharesBelowGrid(ctx context.Context, columns [][]float64, grid []float64) ([]float64, error) {
+	return w.sharesBelowGrid(ctx, nil, columns, grid)
 }
 
 // GridDistance is the mean squared difference between SharesBelowGrid and as many reference values.
 func GridDistance(ctx context.Context, columns [][]float64, grid, reference []float64) (float64, error) {
 	buffer := grids.Get().(*[]float64)
 	defer grids.Put(buffer)
-	shares, err := sharesBelowGrid(ctx, *buffer, columns, grid)
+	shares, err := (*Weights)(nil).sharesBelowGrid(ctx, *buffer, columns, grid)
 	if err != nil {
 		return 0, err
 	}
@@ -152,7 +152,7 @@ func GridDistance(ctx context.Context, columns [][]float64, grid, reference []fl
 // grids spares a simulation study the making of a large grid for each sample.
 var grids = sync.Pool{New: func() any { return new([]float64) }}
 
-func sharesBelowGrid(ctx context.Context, buffer []float64, columns [][]float64, grid []float64) ([]float64, error) {
+func (w *Weights) sharesBelowGrid(ctx context.Context, buffer []float64, columns [][]float64, grid []float64) ([]float64, error) {
 	strides := []int{1}
 	for j := range columns {
 		strides = append(strides, strides[j]*len(grid))
@@ -172,7 +172,7 @@ rows:
 			}
 			cell += index * strides[j]
 		}
-		counts[cell]++
+		counts[cell] += w.At(row)
 	}
 	for j := range columns {
 		if err := ctx.Err(); err != nil {
@@ -183,6 +183,9 @@ rows:
 		}
 	}
 	rows := float64(len(columns[0]))
+	if w != nil {
+		rows = floats.Sum(w.Of)
+	}
 	for i := range counts {
 		counts[i] /= rows
 	}

@@ -234,3 +234,17 @@ func (w *Weights) SpearmanMatrix(ctx context.Context, names []string, columns []
 	}
 	return pairwise(ctx, names, func(i, j int) (float64, error) { return stat.Correlation(scores[i], scores[j], w.Of), nil })
 }
+
+// PseudoColumns is the function of that name with average ranks, for weighted rows.
+func (w *Weights) PseudoColumns(ctx context.Context, names []string, columns [][]float64) ([][]float64, error) {
+	if w == nil {
+		return PseudoColumns(ctx, names, columns, Average, 0)
+	}
+	u, total := make([][]float64, len(columns)), floats.Sum(w.Of)
+	return u, eachSorted(ctx, names, columns, func(j int, s *Sorted) {
+		u[j], _ = s.balances(w)
+		for i, balance := range u[j] {
+			u[j][i] = (balance + total + 1) / 2 / (total + 1)
+		}
+	})
+}
