@@ -22,7 +22,7 @@ var intervalData = []struct{ name, record, options string }{
 	{"censored", `
 		limit = quantiles(sample(limits, rows(u), seed = 100_000 + i), exponential(3 / 7))
 		y = quantiles(u, exponential(1))
-		x = table(a = min(y.a, limit.a), b = min(y.b, limit.b), c = min(y.c, limit.c))`,
+		x = table(a = pmin(y.a, limit.a), b = pmin(y.b, limit.b), c = pmin(y.c, limit.c))`,
 		`, censored = {a: y.a > limit.a, b: y.b > limit.b, c: y.c > limit.c}`},
 }
 
@@ -34,7 +34,7 @@ const intervalSetup = `
 func TestErrorsOverIntervals(t *testing.T) {
 	for _, m := range intervalModels {
 		for _, data := range intervalData {
-			run(t, cell{name: m.name + ", " + data.name, trials: 200, quiet: true, quick: m.name == "flat" && data.name == "binary",
+			run(t, cell{name: m.name + ", " + data.name, trials: 200, quiet: true,
 				setup: intervalSetup + m.model, trial: fmt.Sprintf(`
 				u = sample(m, 400, seed = i)
 				%s
@@ -67,11 +67,11 @@ func TestErrorsOfRecordedPairs(t *testing.T) {
 	}
 	const claims = "joint whole = m { a ~ lognormal(0, 1), b ~ poisson(2) }"
 	const capped = `x = sample(whole, 400, seed = i)
-		f = fit(free(whole), table(a = min(x.a, 1.7), b = x.b), censored = {a: x.a > 1.7}, margins = "%s")`
+		f = fit(free(whole), table(a = pmin(x.a, 1.7), b = x.b), censored = {a: x.a > 1.7}, margins = "%s")`
 	run(t,
 		pair("itau on counts", "", `f = fit(gumbel, sample(with_margins(m, poisson(20)), 400, seed = i), method = "itau")`, "2"),
-		pair("censored from below", "", `f = fit(gumbel, table(a = max(u.a, 0.6 * v.a), b = u.b), censored_below = {a: u.a < 0.6 * v.a})`, "2"),
-		pair("censored on both sides", "", `f = fit(gumbel, table(a = min(max(u.a, 0.5 * v.a), 0.5 + 0.5 * v.b), b = u.b),
+		pair("censored from below", "", `f = fit(gumbel, table(a = pmax(u.a, 0.6 * v.a), b = u.b), censored_below = {a: u.a < 0.6 * v.a})`, "2"),
+		pair("censored on both sides", "", `f = fit(gumbel, table(a = pmin(pmax(u.a, 0.5 * v.a), 0.5 + 0.5 * v.b), b = u.b),
 			censored_below = {a: u.a < 0.5 * v.a}, censored = {a: u.a > 0.5 + 0.5 * v.b})`, "2"),
 		pair("missing", "", `f = fit(gumbel, table(a = ifelse(v.a < 0.3, nan, u.a), b = ifelse(v.b < 0.2, nan, u.b)), missing = "keep")`, "2"),
 		pair("weights", "", `f = fit(gumbel, u, weights = -log(v.a))`, "2"),
