@@ -33,7 +33,7 @@ func (b Bundle) MIME() (data map[string]string, metadata map[string]any) {
 		data["image/png"] = base64.StdEncoding.EncodeToString(b.PNG)
 		metadata["image/png"] = map[string]int{"width": b.Width, "height": b.Height}
 	}
-	if b.HTML != "" && !strings.HasPrefix(b.HTML, imageStart+"png") { // which would be the PNG once more
+	if onlyPNG := b.PNG != nil && strings.HasPrefix(b.HTML, imageStart+"png"); b.HTML != "" && !onlyPNG {
 		data["text/html"] = b.HTML
 	}
 	return data, metadata

@@ -46,6 +46,12 @@ func TestDisplaysWithFiguresAlsoSendAPNG(t *testing.T) {
 	}
 }
 
+func TestAnImageThatComesOnlyAsHTMLIsSent(t *testing.T) {
+	if forms, _ := (Bundle{HTML: imageStart + `png;base64,AA">`}).MIME(); forms["text/html"] == "" {
+		t.Error(forms)
+	}
+}
+
 func TestEachRotationShowsItsTailInItsOwnCorner(t *testing.T) {
 	for rotation, column := range map[float64]string{0: "lower tail λ", 90: "lower right λ", 180: "upper tail λ", 270: "upper left λ"} {
 		f := clayton(rotation)

@@ -64,25 +64,42 @@ func (c Chart) sharing(series []Series) source {
 
 // figure fits the chart in a room, unless that is 0.
 func (c Chart) figure(room float64) (*Figure, error) {
-	original, key := c, &Figure{}
-	c = c.fitted()
-	w, h := c.size(room)
-	if !c.shared {
+	original := c
+	if c = c.fitted(); !c.shared {
 		c.Series = coloured(c.Series)
+	}
+	f, fr := c.framed(room)
+	var drawn Figure
+	note, err := drawn.drawSeries(fr, c.Series)
+	if err != nil {
+		return nil, err
+	}
+	f.marks, c.Note = append(f.marks, drawn.marks...), JoinNotes(c.Note, note)
+	f.Text = strings.TrimSpace(c.describe() + "\n" + scaleNote(fr.across, fr.up))
+	f = c.finished(f, fr, room)
+	f.source = original
+	if s, large := sketchOf(c, fr.box, drawn.marks); large {
+		f.source = s
+	}
+	return f, nil
+}
+
+// framed draws the axes and the legend of a fitted chart.
+func (c Chart) framed(room float64) (*Figure, frame) {
+	w, h := c.size(room)
+	key := &Figure{}
+	if !c.shared {
 		key = legend(c.Series, w)
 	}
 	across, up := c.named()
 	f, fr := framed(across, up, w, h, key.Height, true)
 	f.place(key, point{fr.x, 0})
-	notes, err := f.drawSeries(fr, c.Series)
-	if err != nil {
-		return nil, err
-	}
+	return f, fr
+}
+
+func (c Chart) finished(f *Figure, fr frame, room float64) *Figure {
 	f.stroke(rectangle(fr.box), rule, 1)
-	f.Text = strings.TrimSpace(c.describe() + "\n" + scaleNote(across, up))
-	f = titled{f, c.Title, JoinNotes(c.Note, notes)}.figure(room)
-	f.source = original
-	return f, nil
+	return titled{f, c.Title, c.Note}.figure(room)
 }
 
 // fitted applies the options, and fixes the ranges of the axes.

@@ -23,7 +23,10 @@ type Figure struct {
 }
 
 // A mark is a shape, a picture or a label.
-type mark interface{ moved(by point) mark }
+type mark interface {
+	// mapped puts it elsewhere, by a function that keeps boxes upright. Pens, dots and letters keep their size.
+	mapped(func(point) point) mark
+}
 
 type point struct{ x, y float64 }
 
@@ -103,7 +106,7 @@ type pen struct {
 	dash   []float64
 }
 
-func (s shape) moved(by point) mark { return shape{s.path.mapped(by.plus), s.pen} }
+func (s shape) mapped(f func(point) point) mark { return shape{s.path.mapped(f), s.pen} }
 
 // dots are discs of one size and colour. They are painted one by one, so that translucent ones add up.
 type dots struct {
@@ -112,10 +115,10 @@ type dots struct {
 	colour color.NRGBA
 }
 
-func (d dots) moved(by point) mark {
+func (d dots) mapped(f func(point) point) mark {
 	at := make([]point, len(d.at))
 	for i, p := range d.at {
-		at[i] = p.plus(by)
+		at[i] = f(p)
 	}
 	return dots{at, d.radius, d.colour}
 }
@@ -127,8 +130,11 @@ type picture struct {
 	pixelated bool
 }
 
-func (p picture) moved(by point) mark {
-	p.x, p.y = p.x+by.x, p.y+by.y
+func (p picture) mapped(f func(point) point) mark {
+	from, to := f(point{p.x, p.y}), f(point{p.right(), p.bottom()})
+	// Rounding keeps the size of a picture that has only moved.
+	length := func(x float64) float64 { return math.Round(1e6*x) / 1e6 }
+	p.box = box{from.x, from.y, length(to.x - from.x), length(to.y - from.y)}
 	return p
 }
 
@@ -142,7 +148,7 @@ func (f *Figure) stroke(p path, c color.NRGBA, width float64, dash ...float64) {
 
 func (f *Figure) place(g *Figure, at point) {
 	for _, m := range g.marks {
-		f.marks = append(f.marks, m.moved(at))
+		f.marks = append(f.marks, m.mapped(at.plus))
 	}
 }
 

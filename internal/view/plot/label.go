@@ -39,8 +39,8 @@ type label struct {
 	upright bool
 }
 
-func (l label) moved(by point) mark {
-	l.at = l.at.plus(by)
+func (l label) mapped(f func(point) point) mark {
+	l.at = f(l.at)
 	return l
 }
 

@@ -173,8 +173,10 @@ func Joined(ctx context.Context, title string, columns int, panels ...*Figure) (
 	if err != nil {
 		return nil, err
 	}
-	if tolerated := 1.1 * pageWidth; columns == 0 && f.Width > tolerated {
-		f = Panels(tolerated, f.source.(grid).panels...)
+	if columns == 0 && slices.ContainsFunc(f.source.(grid).panels, tooWideForHalf) {
+		if f, err = inRows(ctx, panels); err != nil {
+			return nil, err
+		}
 	}
 	text := f.Text
 	if key != nil {
@@ -185,6 +187,30 @@ func Joined(ctx context.Context, title string, columns int, panels ...*Figure) (
 	}
 	f.Text = strings.TrimPrefix(Printable(title)+"\n"+text, "\n")
 	return f, nil
+}
+
+// toleratedWidth shrinks text too little to matter.
+const toleratedWidth = 1.1 * pageWidth
+
+func tooWideForHalf(f *Figure) bool { return f.Width > toleratedWidth/2 }
+
+// inRows gives each panel half a row if it can do with that, and otherwise a whole one.
+func inRows(ctx context.Context, panels []*Figure) (*Figure, error) {
+	fitted := slices.Clone(panels)
+	for i, panel := range panels {
+		if panel.source == nil {
+			continue
+		}
+		f, err := panel.redrawn(ctx, panel.source, pageWidth/2)
+		if err == nil && tooWideForHalf(f) {
+			f, err = panel.redrawn(ctx, panel.source, pageWidth)
+		}
+		if err != nil {
+			return nil, err
+		}
+		fitted[i] = f
+	}
+	return Panels(toleratedWidth, fitted...), nil
 }
 
 func underLegend(body *Figure, series []Series) *Figure {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"image/png"
+	"math"
 	"slices"
 	"testing"
 )
@@ -45,6 +46,23 @@ func TestPanelsFitAPageWithTheirTextUnshrunk(t *testing.T) {
 	wide := must(Chart{Options: Options{Width: 700}}.Figure())
 	if stacked, asked := must(Joined(t.Context(), "", 0, wide, wide)), must(Joined(t.Context(), "", 2, wide, wide)); stacked.Width != wide.Width || asked.Width != 2*wide.Width {
 		t.Errorf("plots %v wide make %v, and %v in two columns", wide.Width, stacked.Width, asked.Width)
+	}
+}
+
+func TestALargeChartShrinksWithoutItsData(t *testing.T) {
+	line := Series{X: make([]float64, mostKeptValues), Y: make([]float64, mostKeptValues)}
+	for i := range line.X {
+		line.X[i], line.Y[i] = float64(i)/mostKeptValues, float64(i)/mostKeptValues
+	}
+	large := must(Chart{Series: []Series{line}}.Figure())
+	if s, ok := large.source.(sketch); !ok || s.chart.Series[0].X != nil {
+		t.Fatal("the figure holds on to the data")
+	}
+	shapes := marksOf[shape](must(large.narrowed(t.Context(), 300)))
+	diagonal, frame := shapes[len(shapes)-2].path, shapes[len(shapes)-1].path
+	first, last := diagonal[0].to, diagonal[len(diagonal)-1].to
+	if frame[1].to.x > 300 || math.Hypot(first.x-frame[3].to.x, first.y-frame[3].to.y)+math.Hypot(last.x-frame[1].to.x, last.y-frame[1].to.y) > 0.01 {
+		t.Errorf("the diagonal of %v runs from %v to %v", frame, first, last)
 	}
 }
 

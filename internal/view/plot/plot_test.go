@@ -86,7 +86,15 @@ func figures(d int, long bool) map[string]*Figure {
 	for j, name := range variables[:min(d, MostSeries)] {
 		lines.Series = append(lines.Series, Series{Name: name, X: []float64{1, 2, 3}, Y: []float64{0, wave(j, 0), float64(j)}, Colour: j})
 	}
+	shelves := []Shelf{{Heading: "Tree 1"}, {Heading: "Tree 2"}}
+	for j, name := range variables[:min(d, 9)] {
+		contour := Contour{X: Unit(name), Y: Unit(name), Values: [][]float64{{0, 1}, {1, 2}}, Levels: []float64{1}}
+		shelves[j/8].Tiles = append(shelves[j/8].Tiles, Tile{"husler_reiss 270°, τ = −0.40", "given " + name, contour})
+	}
+	tiles := Shelves(shelves)
+	tiles.Text = "Pair copulas"
 	return map[string]*Figure{
+		"tiles":     Titled(tiles, ""),
 		"pairs":     must(Pairs{Names: variables, Columns: sample(300, d, !long), Tau: wave}.Figure(context.Background())),
 		"heatmap":   Heatmap{Title: "τ", Rows: variables, Columns: variables, At: wave}.Figure(),
 		"flat":      Tree("Copula", "", group("t", variables)),

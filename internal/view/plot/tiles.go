@@ -1,8 +1,11 @@
 package plot
 
-import "math"
+import (
+	"math"
+	"strings"
+)
 
-// A Tile is a small contour plot under two lines of text.
+// A Tile is a small contour plot under a heading and a detail.
 type Tile struct {
 	Heading, Detail string
 	Contour
@@ -25,9 +28,12 @@ func Shelves(shelves []Shelf) *Figure {
 	pitch := math.Floor((pageWidth - 2*margin) / float64(columns))
 	figures := make([]*Figure, len(shelves))
 	for i, s := range shelves {
-		tiles := make([]*Figure, len(s.Tiles))
+		tiles, lines := make([]*Figure, len(s.Tiles)), 2
+		for _, t := range s.Tiles {
+			lines = max(lines, len(t.lines(pitch)))
+		}
 		for k, t := range s.Tiles {
-			tiles[k] = t.labelled(pitch, pitch-labels)
+			tiles[k] = t.labelled(pitch, pitch-labels, lines)
 		}
 		body := Panels(pageWidth, tiles...)
 		f := &Figure{Width: max(body.Width, math.Ceil(shelfStyle.width(s.Heading))+32), Height: body.Height + 24}
@@ -43,22 +49,32 @@ func Shelves(shelves []Shelf) *Figure {
 
 var shelfStyle = style{11, true, muted}
 
-func (t Tile) labelled(width, side float64) *Figure {
+// lines gives the text above the tile. A long heading breaks at its last comma.
+func (t Tile) lines(width float64) (lines []label) {
+	bold := style{edgeStyle.size, true, ink}
+	lines = []label{{text: t.Heading, style: bold}}
+	if comma := strings.LastIndex(t.Heading, ", "); comma >= 0 && bold.width(t.Heading) > width-6 {
+		lines = []label{{text: t.Heading[:comma], style: bold}, {text: t.Heading[comma+2:], style: bold}}
+	}
+	if t.Detail != "" {
+		lines = append(lines, label{text: t.Detail, style: edgeStyle})
+	}
+	return lines
+}
+
+// labelled leaves room for so many lines of text.
+func (t Tile) labelled(width, side float64, room int) *Figure {
 	const leading = 13
-	top := 2*leading - 2.0
+	top := float64(room * leading)
 	t.Width, t.Height, t.Bare = side, side, true
 	body := t.Figure()
 	f := &Figure{Width: width, Height: top + body.Height}
 	f.place(body, point{0, top})
-	// The text is centred on the axes while it fits.
-	y := 7.0
-	if t.Detail == "" {
-		y += leading
-	}
-	for i, line := range []string{t.Heading, t.Detail} {
-		s := style{edgeStyle.size, i == 0, ink}
-		line = s.shorten(line, width-6)
-		f.write(line, s, point{min(body.corner.x+side/2, width-3-s.width(line)/2), y + leading*float64(i)}, middle)
+	lines := t.lines(width)
+	for i, l := range lines {
+		// The text is centred on the axes while it fits.
+		text := l.shorten(l.text, width-6)
+		f.write(text, l.style, point{min(body.corner.x+side/2, width-3-l.width(text)/2), float64(7 + leading*(room-len(lines)+i))}, middle)
 	}
 	return f
 }
