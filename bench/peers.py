@@ -86,9 +86,22 @@ def numpy() -> Samplers:
         chance = special.ndtr((level - np.sqrt(0.2) * random.standard_normal(n)) / np.sqrt(0.8))
         return tail(np.count_nonzero(random.random((n, 1000)) < chance[:, None], axis=1), 0.999)
 
+    loan = np.arange(1000)
+    own = np.sqrt(1 - 0.35**2 - 0.3**2)
+    cuts = (-special.stdtrit(5, 0.001 + 0.029 * (0.618034 * loan % 1)) / own).astype(np.float32).reshape(20, 50)
+    exposure = (0.5 + 0.414214 * loan % 1).astype(np.float32)
+
+    def book(n: int) -> object:
+        """A normal draw for each loan, in single precision, is quicker than its probability given the factors."""
+        common = ((0.35 * random.standard_normal((n, 1)) + 0.3 * random.standard_normal((n, 20))) / own).astype(np.float32)
+        shock = np.sqrt(random.chisquare(5, n) / 5).astype(np.float32)
+        x = random.standard_normal((n, 20, 50), dtype=np.float32)
+        x += common[:, :, None]
+        return tail((x > shock[:, None, None] * cuts).reshape(n, 1000).astype(np.float32) @ exposure, 0.999)
+
     return {
         "clayton10-streamed": clayton, "gumbel10-streamed": gumbel, "frank10-streamed": frank, "gauss10-streamed": gauss,
-        "count": count, "layer": layer, "defaults": defaults,
+        "count": count, "layer": layer, "defaults": defaults, "book": book,
     }
 
 

@@ -83,7 +83,16 @@ var workloads = slices.Concat(samplers, []workload{
 	{name: "defaults", work: "`risk` of 1,000 loans under a t copula", rows: 500_000, target: 1.5,
 		model:     fixed("joint m = t(rho = 0.2, df = 5) { x1..x1000 ~ bernoulli(0.01) }"),
 		statement: "r = risk(m, n, levels = 0.999, seed = 1)"},
+	{name: "book", work: "the same by `loadings`, with 20 sectors, and a `pd` and an exposure for each loan", rows: 3e6, target: 10,
+		model: fixed(book), statement: "r = risk(m, n, levels = 0.999, weights = exposure, seed = 1)"},
 })
+
+// book has probabilities of default from 0.1% to 3%, and exposures from 0.5 to 1.5, spread evenly within each sector.
+const book = `loan = table(i = 0..999).i
+pd = 0.001 + 0.029 * (0.618034 * loan % 1)
+exposure = 0.5 + 0.414214 * loan % 1
+sectors = record([str("s", s) for s in 0..19], [ifelse(floor(loan / 50) == s, 0.3, 0) for s in 0..19])
+m = with_margins(t(loadings = table(sectors, market = repeat(0.35, 1000)), df = 5), bernoulli(pd))`
 
 // streamed is one of the samplers beside NumPy, whose rows are made in chunks and dropped too.
 func streamed(i int, target float64) workload {

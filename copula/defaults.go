@@ -91,8 +91,19 @@ func (s *Sample) comparing(sampler block.Sampler, pd []float64) drawDefaults {
 		}
 		thresholds[j] = shared[p]
 	}
-	return func(space *vec.Space, row int64, out []vec.Mask) error {
-		return s.eachUnit(space, sampler, row, func(j int, u vec.Unit) error { return s.compare(j, row, u, thresholds[j], out) })
+	return func(space *vec.Space, row int64, out []vec.Mask) (err error) {
+		if sampler.Scores == nil || s.held != nil {
+			return s.eachUnit(space, sampler, row, func(j int, u vec.Unit) error { return s.compare(j, row, u, thresholds[j], out) })
+		}
+		defer space.Release(space.Mark())
+		sampler.Scores(s.stream(space, row), func(j int, scale vec.Scale, x vec.V) {
+			if err == nil && (thresholds[j] == nil || !thresholds[j].ScoresExceed(&out[j], scale, x)) {
+				u := space.Unit()
+				u.SetScore(scale, x)
+				err = s.compare(j, row, u, nil, out)
+			}
+		})
+		return err
 	}
 }
 

@@ -48,11 +48,18 @@ func Tail(ctx context.Context, m Model) (lower, upper *Matrix, err error) {
 	return both[0], both[1], nil
 }
 
+// mostPairwise bounds a matrix at 800 MB.
+const mostPairwise = 10_000
+
 // pairwise measures each pair whose copula is known, and counts the others, which it leaves NaN.
 func pairwise(ctx context.Context, m Model, measure func(block.Pair) float64) (matrix *Matrix, unknown int, err error) {
 	law, err := prepare(m, itself)
 	if err != nil {
 		return nil, 0, err
+	}
+	if law.Dim() > mostPairwise {
+		return nil, 0, fmt.Errorf("a matrix over %d variables is too large, as the limit is %d; name those that you want, as in tau(m, [%q, %q]), "+
+			"or put the family over fewer", law.Dim(), mostPairwise, m.Variables()[0], m.Variables()[1])
 	}
 	matrix = table.NewMatrix(m.Variables())
 	// Large models repeat a few copulas, and a measure may take a quadrature.

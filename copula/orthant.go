@@ -2,6 +2,7 @@ package copula
 
 import (
 	"context"
+	"math"
 
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/orthant"
@@ -43,6 +44,9 @@ func orthantProbability(ctx context.Context, m Model, points *Table, upper, comp
 	if err != nil {
 		return Values{}, err
 	}
+	if o.IsMixed() {
+		return in.pointByPoint(ctx, o, complement)
+	}
 	values, effort := make([]float64, points.Rows()), orthant.EffortFor(points.Rows())
 	accuracies := make([]orthant.Accuracy, block.Count(len(values)))
 	err = in.each(ctx, func(from int, u []vec.Unit, _ []vec.V) error {
@@ -64,4 +68,31 @@ func orthantProbability(ctx context.Context, m Model, points *Table, upper, comp
 	}
 	worst := orthant.Worst(accuracies)
 	return Values{Values: values, Approximation: worst.Approximation(), Warning: worst.Warning()}, nil
+}
+
+// pointByPoint is orthantProbability for a law that may have too many variables to hold a block of each.
+func (in input) pointByPoint(ctx context.Context, o *orthant.Orthant, complement bool) (Values, error) {
+	values := make([]float64, len(in.columns[0]))
+	accuracies, effort := make([]orthant.Accuracy, len(values)), orthant.EffortFor(len(values))
+	err := block.For(ctx, len(values), func(space *vec.Space, row int) (err error) {
+		below, above := make([]float64, len(in.columns)), make([]float64, len(in.columns))
+		for j, column := range in.columns {
+			mark, u := space.Mark(), space.UnitFrom(column[row:row+1])
+			if in.margins != nil {
+				in.margins[j].CDF(u, space.Const(1, column[row]))
+			}
+			below[j], above[j] = u.P().Slice()[0], u.Q().Slice()[0]
+			space.Release(mark)
+		}
+		var q float64
+		if values[row], q, accuracies[row], err = o.AtPoint(ctx, below, above, effort); complement {
+			values[row] = q
+		}
+		if err == nil && math.IsNaN(q) {
+			return notComputable("probability", row)
+		}
+		return err
+	})
+	worst := orthant.Worst(accuracies)
+	return Values{Values: values, Approximation: worst.Approximation(), Warning: worst.Warning()}, err
 }

@@ -179,7 +179,7 @@ func TestWrapSplitsCauseFromRemedy(t *testing.T) {
 func TestLimits(t *testing.T) {
 	for want, text := range map[string]string{
 		"nested more than 2000 deep":    strings.Repeat("[", 100_000),
-		"larger than 32 MB":             strings.Repeat(" ", syntax.MaxSourceBytes+1),
+		"larger than 64 MB":             strings.Repeat(" ", syntax.MaxSourceBytes+1),
 		"more than 10000 operators":     strings.Repeat("-", syntax.MaxOperators+1) + "1",
 		"more than 100000 variables":    "copula c = f { x1..x99999999999999999999 }",
 		"more than 1000000 variables":   "copula c = f {" + strings.Repeat("x1..x10000,", 101) + "}",

@@ -15,6 +15,8 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
+	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/catalog"
 )
 
 const topicDependence = "dependence"
@@ -37,6 +39,7 @@ func dependenceFunctions() (all []*value.Function) {
 			Help: m.help + ` It is a number for a family or for two columns x and y, and a labelled matrix for a model or a table.
 A table x and a column y give a record, with the value between y and each numeric column of x. weights has one for
 each row of data, and a weight of 3 counts as three such rows.
+For a model, y may name some variables: two give a number, and more their matrix.
 
 Pairs of a model that have no formula, as across the trees of a vine, are approximate: they are simulated, and the
 result says so with its standard error.`,
@@ -80,7 +83,9 @@ func pairFamily(v value.Value) (family.Family, bool) {
 
 func (m association) run(c *value.Call) (value.Value, error) {
 	x := c.Value("x")
-	if c.Has("y") {
+	if _, isModel := x.(value.Modeler); c.Has("y") && !c.Has("weights") && m.ofModel != nil && (isModel || hasMatrix(x)) {
+		return m.ofVariables(c)
+	} else if c.Has("y") {
 		warnOfMisalignment(c, []value.Value{x, c.Value("y")})
 	}
 	switch x.(type) {
@@ -155,10 +160,42 @@ func (m association) ofCopula(c *value.Call) (value.Value, error) {
 		return nil, c.Wrap("x", err)
 	}
 	noteOfMatrix(c, m.name, matrix)
-	if j := asJoint(x); j != nil && slices.ContainsFunc(j.Joint.Margins(), isDiscrete) {
+	m.noteOfTies(c)
+	return value.Matrix{Matrix: matrix}, nil
+}
+
+func (m association) noteOfTies(c *value.Call) {
+	if j := asJoint(c.Value("x")); j != nil && slices.ContainsFunc(j.Joint.Margins(), isDiscrete) {
 		c.Notef("%s is that of the copula; the ties of discrete margins change it, as %[1]s(sample(…)) shows", m.name)
 	}
-	return value.Matrix{Matrix: matrix}, nil
+}
+
+// ofVariables measures the variables of a model that y names. Those of a flat model cost nothing for the others.
+func (m association) ofVariables(c *value.Call) (value.Value, error) {
+	model, names := c.Model("x").Copula, c.Strings("y")
+	places, err := block.Places("y", names, model.Variables())
+	if err == nil && len(names) < 2 {
+		err = fmt.Errorf("y names %s\nlist two or more, as in [%q, %q]", table.Count(len(names), "variable"), model.Variables()[0], model.Variables()[1])
+	}
+	if flat, ok := model.(*family.Model); ok && err == nil && len(names) < len(model.Variables()) {
+		model, err = family.Family(catalog.Family(flat.Family()).Rows(places)).Over(names...)
+	}
+	if err != nil {
+		return nil, c.Wrap("y", err)
+	}
+	matrix, err := m.ofModel(c.Context(), model)
+	if err == nil {
+		matrix, err = table.Arrange(matrix, names)
+	}
+	if err != nil {
+		return nil, c.Wrap("x", err)
+	}
+	if m.noteOfTies(c); len(names) > 2 {
+		noteOfMatrix(c, m.name, matrix)
+		return value.Matrix{Matrix: matrix}, nil
+	}
+	noteApproximation(c, m.name, matrix.Note)
+	return value.Number(matrix.Values.At(0, 1)), nil
 }
 
 func (m association) ofTable(c *value.Call, t *table.Table) (*table.Matrix, error) {

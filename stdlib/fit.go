@@ -5,6 +5,7 @@ import (
 	"github.com/sklar-lang/sklar/copula/fit"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
+	"github.com/sklar-lang/sklar/internal/law/catalog"
 )
 
 const topicInference = "inference"
@@ -14,6 +15,7 @@ var fitFunctions = []*value.Function{{
 	Help: `Estimates the free parameters of a model from the columns of data that have its variables' names. A bare family
 goes over all the numeric columns. Given parameters stay fixed, and free(model) frees them. A nest always meets the
 nesting condition. A gaussian or t with a free rho gets a correlation for each pair, or with rho = "common" one for all.
+With factors = k, as in t(factors = 3), it gets the loadings of so many independent factors.
 
 method "mpl" is maximum pseudo-likelihood: for a vine or a Kendall model part by part and then, unless it is large,
 jointly. "sequential" leaves out the joint step. "itau" inverts Kendall's tau, and uses the likelihood only for what tau
@@ -40,7 +42,8 @@ are fits too. gof tests a fit, and compare weighs several.`,
 of margin stay. So fit(free(m), data) refits a selected or a saved model, to the same data or to new ones.
 
 keep lists the names of parameters that stay as they are, such as "df". The size of a binomial and the location of a gpd
-always do, since no fit estimates them. A freed rho or corr is fitted for each pair, unless fit has rho = "common".`,
+always do, since no fit estimates them. A freed rho or corr is fitted for each pair, unless fit has rho = "common".
+Freed loadings are those of as many independent factors.`,
 	Example: "nest m = gumbel(theta = 1.5) { gumbel(theta = 3) { a, b }, c }\nfit(free(m), sample(m, 500, seed = 1))",
 	Run:     freeModel,
 }}
@@ -66,8 +69,8 @@ func fitModel(c *value.Call) (value.Value, error) {
 		if len(names) < 2 {
 			return nil, c.Errorf("data", "a copula needs at least two numeric columns, but the data have %d\ncolumns(data) lists them; text and dates are set aside", len(names))
 		}
-		if corr := f.Correlation(); corr != nil && len(corr.Names) < len(names) && len(corr.Names) > 0 {
-			names = corr.Names
+		if _, own := catalog.Family(f.Family).Width(); len(own) < len(names) && len(own) > 0 {
+			names = own
 		} else {
 			warnOfCounters(c, data)
 		}

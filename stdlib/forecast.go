@@ -12,6 +12,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
 	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/law/catalog"
 	"github.com/sklar-lang/sklar/internal/series/garch"
 )
 
@@ -146,8 +147,10 @@ func copulaOfSeries(c *value.Call, names []string) (copula.Model, error) {
 		return nil, fmt.Errorf("%d series need a copula to join them\ngive a family, a model or a fit as the second argument, such as t", len(names))
 	}
 	variables := names
-	if f, bare := c.Value("model").(value.Family); bare && f.Correlation() != nil && len(f.Correlation().Names) > 0 && len(f.Correlation().Names) < len(names) {
-		variables = f.Correlation().Names
+	if f, bare := c.Value("model").(value.Family); bare {
+		if _, own := catalog.Family(f.Family).Width(); len(own) > 0 && len(own) < len(names) {
+			variables = own
+		}
 	}
 	m := c.Model("model", variables...)
 	if m.Joint != nil {

@@ -61,6 +61,10 @@ var sourceWriter = writer{
 		if fitted, ok := v.(interface{ Provenance() string }); ok {
 			text += "\n" + fitted.Provenance()
 		}
+		if len(text) >= syntax.MaxSourceBytes {
+			c.Warnf("the file is over %d MB, the limit for a script, so read will refuse it\n"+
+				"write the model's large tables, such as m.loadings, to .parquet files, and make it of those", syntax.MaxSourceBytes>>20)
+		}
 		return atomicfile.WriteBytes(c.Context(), path, []byte(text+"\n"))
 	},
 }

@@ -25,6 +25,7 @@ the rows depend on nothing but the arguments, and for exact methods a shorter sa
 The default method is the best that the model has. The result's fields method, exact and seed say what ran.
 
     gaussian, t     "cholesky", "conditional"
+    with loadings   "factor", "conditional", and first "defaults" if every margin is bernoulli
     Archimedean     "frailty", "radial", "conditional"
     nest            "frailty", "mcneil", "conditional"
     vine, a pair    "conditional"

@@ -178,11 +178,11 @@ func TestLimitsOfFiles(t *testing.T) {
 	writeIn(t, dir, "wide.csv", strings.Repeat("1,", 200_000)+"1\n")
 	writeIn(t, dir, "line.csv.gz", packedGigabyte(t, "1"))
 	for _, command := range []string{"run", "check", "fmt"} {
-		wantRefusal(t, tight, dir, "the limit for a script", "32 MB", command, "line.sklar")
+		wantRefusal(t, tight, dir, "the limit for a script", "64 MB", command, "line.sklar")
 	}
 	testRefusals(t, tight, dir, []refusal{
-		{"an included line", `include "line.sklar"`, "the limit for a script", "32 MB"},
-		{"a saved model", `read("line.sklar")`, "the limit for a script", "32 MB"},
+		{"an included line", `include "line.sklar"`, "the limit for a script", "64 MB"},
+		{"a saved model", `read("line.sklar")`, "the limit for a script", "64 MB"},
 		{"a line of CSV", `read("line.csv")`, "the limit", "16 MB"},
 		{"a packed line", `read("line.csv.gz")`, "the limit", "16 MB"},
 		{"many cells", `read("wide.csv")`, "the limit", "100000"},

@@ -61,6 +61,9 @@ func (r *Result) standardErrors(ctx context.Context) copula.Values {
 
 // standardErrors also fills spreads, unless that is nil, with a row for each unknown.
 func (e *estimator) standardErrors(template, fitted copula.Model, o *observations, spreads *mat.Dense) copula.Values {
+	if freeFactors(template) > 0 {
+		return e.factorErrors(template, fitted, o)
+	}
 	whole, families := e.layoutOf(template), e.layoutOf(fitted).families()
 	variances := make([]float64, len(whole.unknowns))
 	var caveats []string

@@ -77,6 +77,10 @@ func (e *estimator) each(n int, task func(i int)) {
 
 // estimate fits the parts of a model in turn, and then all at once if the method asks for it.
 func (e *estimator) estimate(template copula.Model, o *observations) copula.Model {
+	if freeFactors(template) > 0 {
+		return e.estimateFactors(template, o)
+	}
+	refuseFreeFactors(e.layoutOf(template).families()...)
 	fitted := e.walk(template, 0, o.columns, func(s submodel) copula.Model {
 		return s.estimateSubmodel(e.layoutOf(s.model).labelled(s.label), s.columns)
 	})
@@ -155,6 +159,7 @@ func (e *estimator) report(template, fitted copula.Model, o *observations, logLi
 		r.Method += "; " + treatment
 	}
 	values := l.estimates(fitted)
+	r.Parameters = loadingParameters(template, fitted)
 	for k, u := range l.unknowns {
 		r.Parameters = append(r.Parameters, Parameter{l.name(u), values[k]})
 	}
@@ -176,7 +181,7 @@ func (e *estimator) describe(l *layout) string {
 		likelihood = "maximum likelihood"
 	}
 	switch {
-	case len(l.unknowns) == 0:
+	case len(l.unknowns) == 0 && freeFactors(l.model.Model) == 0:
 		return nothingFree
 	case e.Method == InverseTau && slices.ContainsFunc(l.slots, func(s slot) bool {
 		return len(s.free) > 1 || len(s.free) == 1 && s.free[0].Name == "df"

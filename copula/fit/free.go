@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
@@ -55,7 +56,9 @@ func (f *freeing) family(given family.Family) family.Family {
 	for _, a := range given.Arguments() {
 		if a.Family != nil {
 			kept = append(kept, family.Part(a.Name, f.family(*a.Family)))
-		} else if a.Name != "rotate" && f.keeps(a.Name) {
+		} else if a.Table != nil && !f.keeps(a.Name) {
+			kept = append(kept, family.Number("factors", float64(len(catalog.Family(given).Loadings().Factors))))
+		} else if a.Name == "factors" || a.Name != "rotate" && f.keeps(strings.Replace(a.Name, "factor_corr", "loadings", 1)) {
 			kept = append(kept, a)
 		}
 	}

@@ -52,6 +52,7 @@ type entry struct {
 func newFamilySet(s Selection, dim int, suits func(family.Family) bool) *familySet {
 	m := &familySet{criterion: s.Criterion}
 	refusal := errors.New("none is Archimedean and unrotated")
+	refuseFreeFactors(s.families()...)
 	for _, f := range s.families() {
 		variants := []entry{{family: f}}
 		if s.mayRotate(f) && f.Correlation() == nil {

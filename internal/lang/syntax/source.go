@@ -15,7 +15,7 @@ import (
 
 // Limits on a script. Past one, parsing stops with an error that states it.
 const (
-	MaxSourceBytes = 32 << 20
+	MaxSourceBytes = 64 << 20
 	MaxTokens      = 4_000_000
 	MaxDepth       = 2000    // brackets open at once
 	MaxOperators   = 10_000  // along one path through an expression, which bounds the recursion over it

@@ -44,9 +44,10 @@ func (m *Model) Named(name string) *Model { return &Model{name, m.Copula, m.Join
 // Kind implements Value.
 func (m *Model) Kind() string { return describe.KindOf(m.Whole()).Noun }
 
-// String is the model's source, cut short if it is very long, and without the values of empirical margins.
+// String is the model's source, cut short if it is very long, and without the values of empirical margins or of large
+// loadings.
 func (m *Model) String() string {
-	text := m.source(Margin.String)
+	text := m.source(Margin.String, true)
 	if len(text) <= shownBytes {
 		return text
 	}

@@ -108,9 +108,10 @@ func (s *Sample) formula() *Formula {
 	defer s.mu.Unlock()
 	if s.whole == nil {
 		s.whole, s.columns = &Formula{kind: tableKind, names: s.Source.Names(), samples: []*Sample{s}}, map[string]*Formula{}
+		s.whole.nodes = make([]*column.Node, len(s.whole.names))
 		for j, name := range s.whole.names {
-			s.whole.nodes = append(s.whole.nodes, column.Of(s, j, s.Source.Len()))
-			s.columns[name] = s.whole.column(j)
+			s.whole.nodes[j] = column.Of(s, j, s.Source.Len())
+			s.columns[name] = &Formula{kind: columnKind, names: s.whole.names[j : j+1], nodes: s.whole.nodes[j : j+1], samples: s.whole.samples}
 		}
 	}
 	return s.whole

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/base/suggest"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/describe"
 	"github.com/sklar-lang/sklar/internal/lang/syntax"
@@ -19,11 +20,11 @@ import (
 // Source is a script that declares the model again, bit for bit: under its Name, or else as model. Nests and vines
 // that are clusters of a Kendall model are declared first, under that name with _1, _2 and so on. The copula of a
 // joint model comes first too, under that name with _copula.
-func (m *Model) Source() string { return m.source(Margin.Source) }
+func (m *Model) Source() string { return m.source(Margin.Source, false) }
 
-func (m *Model) source(marginText func(Margin) string) string {
+func (m *Model) source(marginText func(Margin) string, brief bool) string {
 	name := cmp.Or(m.Name, "model")
-	w := &sourceWriter{stem: name}
+	w := &sourceWriter{stem: name, brief: brief}
 	if m.Joint != nil {
 		w.declareJoint(name, m.Joint, marginText)
 	} else {
@@ -36,6 +37,8 @@ type sourceWriter struct {
 	stem         string
 	helpers      int
 	declarations []string
+	// brief gives a large table by its size, for a reader.
+	brief bool
 	// python has what has been declared in Python.
 	python []pythonHelper
 }
@@ -149,7 +152,7 @@ func (w *sourceWriter) family(f family.Family, labels bool) string {
 		if a.Family != nil {
 			text = w.family(*a.Family, true)
 		} else if a.Table != nil {
-			text = tableSource(a.Table)
+			text = w.table(a.Table)
 		} else if a.Matrix != nil {
 			var rows strings.Builder
 			for i := range a.Matrix.Values.RawMatrix().Rows {
@@ -171,8 +174,12 @@ func (w *sourceWriter) family(f family.Family, labels bool) string {
 	return name + "(" + strings.Join(arguments, ", ") + ")"
 }
 
-// tableSource writes a table column by column.
-func tableSource(t *table.Table) string {
+// table writes column by column.
+func (w *sourceWriter) table(t *table.Table) string {
+	const mostShown = 200 // cells
+	if w.brief && t.Rows()*len(t.Names()) > mostShown {
+		return fmt.Sprintf("table(… %d rows of %s)", t.Rows(), suggest.List(t.Names()))
+	}
 	var b strings.Builder
 	for _, col := range table.Cols(t) {
 		cells := joinAs(col.Numbers, numberSource)

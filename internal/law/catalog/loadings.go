@@ -124,6 +124,18 @@ func (f Family) Width() (dim int, names []string) {
 	return 0, nil
 }
 
+// Rows is the family of the variables at some places: f with only those rows of a correlation matrix or of loadings.
+func (f Family) Rows(places []int) Family {
+	if f.corr != nil {
+		f.corr = table.Submatrix(&table.Matrix{Names: make([]string, f.corr.Values.RawMatrix().Rows), Values: f.corr.Values}, places)
+		f.corr.Names = nil
+	} else if f.factors.loadings != nil {
+		f.factors.loadings = f.factors.loadings.Rows(places)
+		f.factors.table = f.factors.loadings.Table
+	}
+	return f
+}
+
 func (f Family) checkWidth(dim int) error {
 	switch own, _ := f.Width(); {
 	case own == 0 || own == dim:

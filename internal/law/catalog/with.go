@@ -29,8 +29,11 @@ func (f Family) With(arguments ...Argument) (Family, error) {
 			return Family{}, argumentError(k.parts[i].name, "%s needs the argument %s; give %s", k.name, k.parts[i].name, k.parts[i].sort)
 		}
 	}
+	if i := slices.IndexFunc(arguments, isFactorArgument); i >= 0 && measure != nil {
+		return Family{}, argumentError(measure.Name, "%s has both %s and %s; give one of them", f.Name(), measure.Name, arguments[i].Name)
+	}
 	corr := slices.IndexFunc(arguments, func(a Argument) bool { return a.Name == "factor_corr" })
-	if corr >= 0 && (f.factors.table == nil || measure != nil) {
+	if corr >= 0 && f.factors.table == nil {
 		return Family{}, argumentError("factor_corr", "factor_corr correlates the columns of loadings; give loadings too, or leave it out")
 	}
 	if measure == nil {

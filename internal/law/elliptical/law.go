@@ -91,13 +91,12 @@ func (l *Law) Exchangeable() (rho, df float64, ok bool) {
 	return l.corr(0, 1), l.df, l.factor.below != nil
 }
 
-// quadraticForm is x′R⁻¹x.
-func (l *Law) quadraticForm(x []vec.V) vec.V {
-	space := x[0].Space()
-	sum, rows := x[0].Const(0), l.factor.sweep(space, x[0].Len())
-	for _, entry := range x {
+// quadraticForm is x′R⁻¹x. It asks for one entry of x at a time.
+func (l *Law) quadraticForm(space *vec.Space, lanes int, x func(j int) vec.V) vec.V {
+	sum, rows := space.Const(lanes, 0), l.factor.sweep(space, lanes)
+	for j := range l.Dim() {
 		mark := space.Mark()
-		z := rows.whiten(entry)
+		z := rows.whiten(x(j))
 		sum.Set(z.MulAdd(z, sum))
 		rows.push(z, mark)
 	}
@@ -118,30 +117,39 @@ func (l *Law) Density(ctx context.Context) (block.Density, error) {
 		}
 	}
 	return block.Density{LogPDF: func(u []vec.Unit) vec.V {
-		space := u[0].Space()
-		x, margins, shift := space.List(len(u)), space.Const(u[0].Len(), 0), space.Const(u[0].Len(), 0)
+		space, lanes, x := u[0].Space(), u[0].Len(), scoresOf(u, scale)
+		margins, shift := space.Const(lanes, 0), space.Const(lanes, 0)
 		for j := range u {
-			x[j] = u[j].Score(scale)
 			mark := space.Mark()
-			if l.gaussian() {
-				margins.Accumulate(0.5, x[j].Square())
+			if score := x(j); l.gaussian() {
+				margins.Accumulate(0.5, score.Square())
 			} else {
-				margins.Accumulate(l.df+1, logCosh(x[j]))
-				shift.Set(shift.Max(x[j].Abs().Shift(-moderateScore)))
+				margins.Accumulate(l.df+1, logCosh(score))
+				shift.Set(shift.Max(score.Abs().Shift(-moderateScore)))
 			}
 			space.Release(mark)
 		}
 		if l.gaussian() {
-			return margins.AddScaled(-0.5, l.quadraticForm(x)).Shift(constant)
+			return margins.AddScaled(-0.5, l.quadraticForm(space, lanes, x)).Shift(constant)
 		}
-		for j := range x {
-			mark := space.Mark()
-			x[j] = scaledSinh(x[j], shift).Keep(mark)
-		}
+		scaled := l.quadraticForm(space, lanes, func(j int) vec.V { return scaledSinh(x(j), shift) })
 		// x is scaled by e^−shift against overflow, and log(1 + z′z)/2 = shift + log(e^−2shift + scaled z′z)/2.
-		joint := shift.AddScaled(0.5, l.quadraticForm(x).Add(shift.Scale(-2).Expm1()).Log1p())
+		joint := shift.AddScaled(0.5, scaled.Add(shift.Scale(-2).Expm1()).Log1p())
 		return margins.AddScaled(-l.df-float64(len(u)), joint).Shift(constant)
 	}}, nil
+}
+
+// scoresOf gives the score of each unit. So many that their scores would take much memory are not left to remember them.
+func scoresOf(u []vec.Unit, scale vec.Scale) func(j int) vec.V {
+	const many = 10_000
+	if len(u) < many {
+		return func(j int) vec.V { return u[j].Score(scale) }
+	}
+	spare := u[0].Space().Unit()
+	return func(j int) vec.V {
+		spare.Set(u[j])
+		return spare.Score(scale)
+	}
 }
 
 // A conditioner conditions each variable on those before it.

@@ -53,9 +53,11 @@ func (l *Law) NewBook(ctx context.Context, pd []float64) (*Book, error) {
 	return b, err
 }
 
+// farthest is a score whose sinh is still far from overflow.
+const farthest = 300
+
 // cutsOf gives the quantiles of Y/√χ², and infinite ones where a product with them could overflow.
 func (l *Law) cutsOf(u vec.Unit) vec.V {
-	const farthest = 300
 	cuts := u.Score(elliptical.ScaleOf(l.DF))
 	high, low := u.Q().Equal(0), u.P().Equal(0)
 	if !elliptical.IsGaussian(l.DF) {

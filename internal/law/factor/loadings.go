@@ -151,7 +151,19 @@ func (l *Loadings) Arranged(variables []string) (*Loadings, error) {
 		}
 		places[j] = place
 	}
-	return &Loadings{table.Take(l.Table, places), slices.Clone(variables), l.Factors, l.root, table.Gather(l.rows, places)}, nil
+	return l.Rows(places), nil
+}
+
+// Rows has the variables at some places.
+func (l *Loadings) Rows(places []int) *Loadings {
+	some := &Loadings{Factors: l.Factors, root: l.root, rows: table.Gather(l.rows, places)}
+	if l.Table != nil {
+		some.Table = table.Take(l.Table, places)
+	}
+	if l.Names != nil {
+		some.Names = table.Gather(l.Names, places)
+	}
+	return some
 }
 
 // Len is the number of variables.

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/condition"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
@@ -83,7 +82,7 @@ func (l *Law) Given(ctx context.Context, given []condition.Given, request block.
 	}
 	// One more variable leaves something to draw.
 	early = block.StartingWith(early, l.Dim())[:min(len(early)+1, l.Dim())]
-	small := &Law{&Loadings{Factors: l.Factors, root: l.root, rows: table.Gather(l.rows, early)}, l.DF}
+	small := &Law{l.Rows(early), l.DF}
 	sampler, err := condition.New(ctx, small, given, request, seed, nil)
 	if err != nil {
 		return Start{}, sampler, err

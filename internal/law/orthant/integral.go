@@ -44,6 +44,9 @@ func (x probability) compare(other probability) int {
 // answer block.ErrNoFormula.
 func (o *Orthant) integrate(ctx context.Context, point []probability, effort Effort) (value probability, standardError float64, err error) {
 	const nearOne = 0.25
+	if mixed := mixedOf(o.law); mixed != nil {
+		return integrateMixed(ctx, mixed, o.mixedSupplies(), point, effort)
+	}
 	order := block.NaturalOrder(nil, len(point))
 	slices.SortStableFunc(order, func(a, b int) int { return point[a].compare(point[b]) })
 	bounded, most := 0, 0.0

@@ -2,7 +2,7 @@
 // probability at a random point, which is the Kendall function. Its errors are shares of the smaller of p and 1 − p.
 //
 // It takes the first route that serves: a formula, an alternating sum of the formula of the opposite corner, an integral
-// along a Path, or a count in a large sample.
+// along a Path or over the common variables of a Mixed law, or a count in a large sample.
 package orthant
 
 import (
@@ -25,12 +25,14 @@ type Orthant struct {
 	// own and opposite are the formulas of this corner and the other. Their At is nil if there is none.
 	own, opposite block.CDF
 	supplies      func() supplies
+	mixedSupplies func() supplies
 	counter       counter
 }
 
 // New prepares P(U ≤ u), or P(U > u) if upper is set.
 func New(ctx context.Context, law block.Law, upper bool) (*Orthant, error) {
 	o := &Orthant{law: law, upper: upper, supplies: sync.OnceValue(func() supplies { return newSupplies(law.Dim()) })}
+	o.mixedSupplies = sync.OnceValue(func() supplies { return newSupplies(mixedOf(law).Uniforms()) })
 	var corners [2]block.CDF
 	for i, turned := range []block.Law{law, pair.Survival(law)} {
 		if cdf, err := turned.CDF(ctx); err == nil {

@@ -821,6 +821,23 @@ func indicatorKernel(n int, m *maskBits, dst *lanes) {
 }
 
 //go:noescape
+func addWhereAVX512(n int, m *maskBits, x *lanes, c float64, dst *lanes)
+
+//go:noescape
+func addWhereAVX2(n int, m *maskBits, x *lanes, c float64, dst *lanes)
+
+func addWhereKernel(n int, m *maskBits, x *lanes, c float64, dst *lanes) {
+	switch active {
+	case avx512:
+		addWhereAVX512(n, m, x, c, dst)
+	case avx2:
+		addWhereAVX2(n, m, x, c, dst)
+	default:
+		addWherePortable(n, m, x, c, dst)
+	}
+}
+
+//go:noescape
 func betweenAVX512(n int, x *lanes, low float64, high float64, dst *maskBits)
 
 //go:noescape

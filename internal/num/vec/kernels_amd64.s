@@ -7334,6 +7334,44 @@ loop:
 	VZEROUPPER
 	RET
 
+// func addWhereAVX512(n int, m *byte, x *byte, c float64, dst *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addWhereAVX512(SB), NOSPLIT, $0-40
+	MOVQ m+8(FP), AX
+	MOVQ x+16(FP), CX
+	MOVQ dst+32(FP), DX
+	MOVQ n+0(FP), BX
+	XORQ SI, SI
+
+loop:
+	KMOVB        (AX), K1
+	KMOVB        1(AX), K2
+	KMOVB        2(AX), K3
+	KMOVB        3(AX), K4
+	VMOVUPD      (CX)(SI*8), Z0
+	VMOVUPD      64(CX)(SI*8), Z1
+	VMOVUPD      128(CX)(SI*8), Z2
+	VMOVUPD      192(CX)(SI*8), Z3
+	VBROADCASTSD c+24(FP), Z4
+	VADDPD       Z4, Z0, Z5
+	VADDPD       Z4, Z1, Z6
+	VADDPD       Z4, Z2, Z7
+	VADDPD       Z4, Z3, Z8
+	VBLENDMPD    Z5, Z0, K1, Z5
+	VBLENDMPD    Z6, Z1, K2, Z6
+	VBLENDMPD    Z7, Z2, K3, Z7
+	VBLENDMPD    Z8, Z3, K4, Z8
+	VMOVUPD      Z5, (DX)(SI*8)
+	VMOVUPD      Z6, 64(DX)(SI*8)
+	VMOVUPD      Z7, 128(DX)(SI*8)
+	VMOVUPD      Z8, 192(DX)(SI*8)
+	ADDQ         $0x04, AX
+	ADDQ         $0x20, SI
+	CMPQ         SI, BX
+	JL           loop
+	VZEROUPPER
+	RET
+
 // func betweenAVX512(n int, x *byte, low float64, high float64, dst *byte)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·betweenAVX512(SB), NOSPLIT, $0-40
@@ -16562,6 +16600,48 @@ loop:
 	ADDQ         $0x02, AX
 	ADDQ         $0x10, BX
 	CMPQ         BX, DX
+	JL           loop
+	VZEROUPPER
+	RET
+
+// func addWhereAVX2(n int, m *byte, x *byte, c float64, dst *byte)
+// Requires: AVX, AVX2
+TEXT ·addWhereAVX2(SB), NOSPLIT, $0-40
+	MOVQ m+8(FP), AX
+	MOVQ x+16(FP), CX
+	MOVQ dst+32(FP), DX
+	MOVQ n+0(FP), BX
+	XORQ SI, SI
+
+loop:
+	VPBROADCASTB (AX), Y0
+	VPSLLVQ      k146<>+0(SB), Y0, Y0
+	VPBROADCASTB (AX), Y1
+	VPSLLVQ      k147<>+0(SB), Y1, Y1
+	VPBROADCASTB 1(AX), Y2
+	VPSLLVQ      k146<>+0(SB), Y2, Y2
+	VPBROADCASTB 1(AX), Y3
+	VPSLLVQ      k147<>+0(SB), Y3, Y3
+	VMOVUPD      (CX)(SI*8), Y4
+	VMOVUPD      32(CX)(SI*8), Y5
+	VMOVUPD      64(CX)(SI*8), Y6
+	VMOVUPD      96(CX)(SI*8), Y7
+	VBROADCASTSD c+24(FP), Y8
+	VADDPD       Y8, Y4, Y9
+	VADDPD       Y8, Y5, Y10
+	VADDPD       Y8, Y6, Y11
+	VADDPD       Y8, Y7, Y12
+	VBLENDVPD    Y0, Y9, Y4, Y0
+	VBLENDVPD    Y1, Y10, Y5, Y1
+	VBLENDVPD    Y2, Y11, Y6, Y2
+	VBLENDVPD    Y3, Y12, Y7, Y3
+	VMOVUPD      Y0, (DX)(SI*8)
+	VMOVUPD      Y1, 32(DX)(SI*8)
+	VMOVUPD      Y2, 64(DX)(SI*8)
+	VMOVUPD      Y3, 96(DX)(SI*8)
+	ADDQ         $0x02, AX
+	ADDQ         $0x10, SI
+	CMPQ         SI, BX
 	JL           loop
 	VZEROUPPER
 	RET

@@ -581,6 +581,18 @@ func indicatorKernel(n int, m *maskBits, dst *lanes) {
 }
 
 //go:noescape
+func addWhereNEON(n int, m *maskBits, x *lanes, c float64, dst *lanes)
+
+func addWhereKernel(n int, m *maskBits, x *lanes, c float64, dst *lanes) {
+	switch active {
+	case neon:
+		addWhereNEON(n, m, x, c, dst)
+	default:
+		addWherePortable(n, m, x, c, dst)
+	}
+}
+
+//go:noescape
 func betweenNEON(n int, x *lanes, low float64, high float64, dst *maskBits)
 
 func betweenKernel(n int, x *lanes, low float64, high float64, dst *maskBits) {

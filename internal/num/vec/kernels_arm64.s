@@ -4560,6 +4560,44 @@ loop:
 	BGT loop
 	RET
 
+// func addWhereNEON(n int, m *maskBits, x *lanes, c float64, dst *lanes)
+TEXT ·addWhereNEON(SB), NOSPLIT, $0-40
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD m+8(FP), R2
+	MOVD x+16(FP), R3
+	MOVD dst+32(FP), R4
+	FMOVD c+24(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	FMOVQ 0(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 64(R1), F3
+	FMOVQ 96(R1), F4
+loop:
+	VLD1R (R2), [V5.B16]
+	WORD $0x4ee18ca6 // cmtst v6.2d, v5.2d, v1.2d
+	WORD $0x4ee28ca7 // cmtst v7.2d, v5.2d, v2.2d
+	WORD $0x4ee38ca8 // cmtst v8.2d, v5.2d, v3.2d
+	WORD $0x4ee48ca5 // cmtst v5.2d, v5.2d, v4.2d
+	FLDPQ 0(R3), (F9, F10)
+	FLDPQ 32(R3), (F11, F12)
+	WORD $0x4e60d52d // fadd v13.2d, v9.2d, v0.2d
+	WORD $0x4e60d54e // fadd v14.2d, v10.2d, v0.2d
+	WORD $0x4e60d56f // fadd v15.2d, v11.2d, v0.2d
+	WORD $0x4e60d590 // fadd v16.2d, v12.2d, v0.2d
+	WORD $0x6ea61da9 // bit v9.16b, v13.16b, v6.16b
+	WORD $0x6ea71dca // bit v10.16b, v14.16b, v7.16b
+	WORD $0x6ea81deb // bit v11.16b, v15.16b, v8.16b
+	WORD $0x6ea51e0c // bit v12.16b, v16.16b, v5.16b
+	FSTPQ (F9, F10), 0(R4)
+	FSTPQ (F11, F12), 32(R4)
+	ADD $1, R2
+	ADD $64, R3
+	ADD $64, R4
+	SUBS $8, R0
+	BGT loop
+	RET
+
 // func betweenNEON(n int, x *lanes, low float64, high float64, dst *maskBits)
 TEXT ·betweenNEON(SB), NOSPLIT, $0-40
 	MOVD n+0(FP), R0

@@ -51,6 +51,7 @@ var describedKernels = map[string]any{
 	"squares8":            squares8Kernel,
 	"choose":              chooseKernel,
 	"indicator":           indicatorKernel,
+	"addWhere":            addWhereKernel,
 	"between":             betweenKernel,
 	"centralQuantile":     centralQuantileKernel,
 	"sidesOfLog":          sidesOfLogKernel,

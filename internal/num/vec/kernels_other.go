@@ -196,6 +196,10 @@ func indicatorKernel(n int, m *maskBits, dst *lanes) {
 	indicatorPortable(n, m, dst)
 }
 
+func addWhereKernel(n int, m *maskBits, x *lanes, c float64, dst *lanes) {
+	addWherePortable(n, m, x, c, dst)
+}
+
 func betweenKernel(n int, x *lanes, low float64, high float64, dst *maskBits) {
 	betweenPortable(n, x, low, high, dst)
 }

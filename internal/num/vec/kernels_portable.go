@@ -1101,6 +1101,16 @@ func indicatorPortable(n int, m *maskBits, dst *lanes) {
 	}
 }
 
+func addWherePortable(n int, m *maskBits, x *lanes, c float64, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := m.has(i)
+		v1 := x[i]
+		v3 := v1 + c
+		v4 := pick(v0, v3, v1)
+		dst[i] = v4
+	}
+}
+
 func betweenPortable(n int, x *lanes, low float64, high float64, dst *maskBits) {
 	for i := range min(n, Block) {
 		v0 := x[i]

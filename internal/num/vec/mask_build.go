@@ -17,3 +17,13 @@ func (m *Mask) CountIn(other *Mask) (count int) {
 	}
 	return count
 }
+
+// Bit is 1 for a lane in the mask, and otherwise 0.
+func (m *Mask) Bit(lane int) uint64 { return m.bits[lane>>6&(Block/64-1)] >> (lane & 63) & 1 }
+
+// AddWhere adds c to the mask's lanes of x, in place. It costs next to nothing if there are none.
+func (x V) AddWhere(m *Mask, c float64) {
+	if b := &m.bits; b[0]|b[1]|b[2]|b[3]|b[4]|b[5]|b[6]|b[7] != 0 {
+		addWhereKernel(x.n, b, x.data, c, x.data)
+	}
+}

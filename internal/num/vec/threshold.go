@@ -59,15 +59,34 @@ func (t *Threshold) endsIn(form uint8, u Unit) [2]float64 {
 	if form < formScore {
 		return t.ends[form]
 	}
-	known := t.scores.Load()
-	if known == nil || known.scale != u.scale {
-		mark := u.space.Mark()
-		known = &scoreEnds{u.scale, [2]float64(t.unit(u.space).Score(u.scale).Slice())}
-		t.scores.Store(known)
-		u.space.Release(mark)
-	}
+	ends := t.endsOn(u.space, u.scale)
 	if form == formNegScore {
-		return [2]float64{-known.ends[0], -known.ends[1]}
+		return [2]float64{-ends[0], -ends[1]}
+	}
+	return ends
+}
+
+func (t *Threshold) endsOn(space *Space, scale Scale) [2]float64 {
+	known := t.scores.Load()
+	if known == nil || known.scale != scale {
+		mark := space.Mark()
+		known = &scoreEnds{scale, [2]float64(t.unit(space).Score(scale).Slice())}
+		t.scores.Store(known)
+		space.Release(mark)
 	}
 	return known.ends
+}
+
+// ScoresExceed is Exceeds for scores that are not yet a unit. It sets above in place.
+func (t *Threshold) ScoresExceed(above *Mask, scale Scale, x V) (sure bool) {
+	ends := t.endsOn(x.space, scale)
+	var under maskBits
+	aboveKernel(x.n, x.data, ends[1], &above.bits)
+	belowKernel(x.n, x.data, ends[0], &under)
+	above.n = x.n
+	settled := ^uint64(0)
+	for i := range under {
+		settled &= under[i] | above.bits[i]
+	}
+	return ends[0] < ends[1] && x.n == Block && settled == ^uint64(0)
 }

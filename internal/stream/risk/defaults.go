@@ -11,7 +11,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
-// A book of loans gives its rows as masks of defaults, and the work on them is a step for each default. A loss adds its
+// A book of loans gives its rows as masks of defaults, and the work on them is a step for each loan that has some. A loss adds its
 // weights in the order of the loans, and so has the bits that columns of 0 and 1 would give. The sums of a loan over any set
 // of rows follow from the count of its defaults there, and a row that is kept is one bit for each loan.
 
@@ -72,51 +72,30 @@ func (w *worker) readDefaults(ctx context.Context, p *Plan, sample *block.Rows) 
 			if err := sample.Defaults(space, w.chunk.From+int64(from), masks); err != nil {
 				return err
 			}
-			losses := w.losses[from:min(len(w.losses), from+vec.Block)]
-			if len(losses) < vec.Block {
-				keepLanes(masks, space.Const(len(losses), 0).Equal(0))
+			losses := space.Const(min(len(w.losses)-from, vec.Block), 0)
+			if p.sumDefaults(losses, w.chunk.Columns, from, masks); p.byLoan() {
+				w.loans.count(p, losses)
 			}
-			if p.byLoan() {
-				sumDefaults(losses, masks, p.Weights)
-				w.loans.count(p, space.View(losses))
-			} else {
-				p.sumGroups(losses, w.chunk.Columns, from, masks)
-			}
+			copy(w.losses[from:], losses.Slice())
 			space.Release(mark)
 		}
 		return nil
 	})
 }
 
-func keepLanes(masks []vec.Mask, lanes vec.Mask) {
-	for j := range masks {
-		masks[j] = lanes.And(masks[j])
-	}
-}
-
-func sumDefaults(losses []float64, masks []vec.Mask, weights []float64) {
-	clear(losses)
-	for j, weight := range weights {
-		for lane := range masks[j].Lanes() {
-			losses[lane] += weight
-		}
-	}
-}
-
-// sumGroups is sumDefaults that also sets the rows of each group's column that start at from.
-func (p *Plan) sumGroups(losses []float64, groups [][]float64, from int, masks []vec.Mask) {
-	clear(losses)
-	for g, column := range groups {
-		for lane := range losses {
-			column[from+lane] = -p.Centre[g]
-		}
+// sumDefaults adds up the losses of a block, and sets the rows of each group's column that start at from.
+func (p *Plan) sumDefaults(losses vec.V, groups [][]float64, from int, masks []vec.Mask) {
+	sums := losses.Space().List(len(groups))
+	for g := range sums {
+		sums[g] = losses.Const(-p.Centre[g])
 	}
 	for j, weight := range p.Weights {
-		group := groups[p.Groups[j]][from:]
-		for lane := range masks[j].Lanes() {
-			losses[lane] += weight
-			group[lane] += weight
+		if losses.AddWhere(&masks[j], weight); len(sums) > 0 {
+			sums[p.Groups[j]].AddWhere(&masks[j], weight)
 		}
+	}
+	for g, sum := range sums {
+		copy(groups[g][from:], sum.Slice())
 	}
 }
 
@@ -151,19 +130,16 @@ func (c *loanCounts) tally(counts []int64, lanes vec.Mask) {
 
 // appendRows adds the bits of each row in some lanes.
 func (c *loanCounts) appendRows(rows []uint64, lanes vec.Mask, words int) []uint64 {
-	if !lanes.Any() {
-		return rows
-	}
-	var starts [vec.Block]int
-	for lane := range lanes.Lanes() {
-		starts[lane], rows = len(rows), append(rows, make([]uint64, words)...)
-	}
-	for j := range c.masks {
-		if c.masks[j].CountIn(&lanes) == 0 {
-			continue
-		}
-		for lane := range lanes.And(c.masks[j]).Lanes() {
-			rows[starts[lane]+j/64] |= 1 << (j % 64)
+	first, chosen := len(rows), slices.Collect(lanes.Lanes())
+	rows = append(rows, make([]uint64, words*len(chosen))...)
+	for i := range words {
+		masks := c.masks[64*i : min(64*i+64, len(c.masks))]
+		for k, lane := range chosen {
+			var word uint64
+			for j := range masks {
+				word |= masks[j].Bit(lane) << (j & 63)
+			}
+			rows[first+k*words+i] = word
 		}
 	}
 	return rows

@@ -82,6 +82,10 @@ func kernels() []*kernel {
 		m := k.mask("m")
 		k.result(m.choose(m.number(1), m.number(0)))
 	})
+	define("addWhere", func(k *kernel) {
+		m, x := k.mask("m"), k.vector("x")
+		k.result(m.choose(x.add(k.scalar("c")), x))
+	})
 	define("between", func(k *kernel) {
 		x := k.vector("x")
 		k.result(k.scalar("low").less(x).choose(x, k.scalar("high")).less(k.scalar("high")))
