@@ -31,7 +31,8 @@ func (r *run) runFile(script *syntax.Script) {
 	outer := r.files
 	r.files = append(slices.Clip(outer), script.Source())
 	defer func() { r.files = outer }()
-	value.Raise(r.check(r.ctx, script, r.files, false))
+	_, faults := r.check(r.ctx, script, r.files, false)
+	value.Raise(faults)
 	r.block(script.Stmts())
 }
 

@@ -17,11 +17,17 @@ const maxFaults = 20
 // Check reports, without running anything, every unknown name and every call of a known function whose arguments
 // do not fit, in the script and in the files that it includes.
 func (s *Session) Check(ctx context.Context, script *dsl.Script) error {
+	_, err := s.soundPart(ctx, script)
+	return err
+}
+
+// soundPart is Check, and also gives the statements ahead of the first that has a fault.
+func (s *Session) soundPart(ctx context.Context, script *dsl.Script) ([]syntax.Stmt, error) {
 	if s.scope == nil {
-		return errors.New("the Session is empty; NewSession makes one")
+		return nil, errors.New("the Session is empty; NewSession makes one")
 	}
 	if script == nil {
-		return errors.New("the script is nil; check the error of dsl.Parse")
+		return nil, errors.New("the script is nil; check the error of dsl.Parse")
 	}
 	tree := (*syntax.Script)(script)
 	return s.check(ctx, tree, []*syntax.Source{tree.Source()}, true)
@@ -29,18 +35,22 @@ func (s *Session) Check(ctx context.Context, script *dsl.Script) error {
 
 // check leaves alone the functions that a script does not call, unless it is whole: those of an included file may
 // use names that come after the include.
-func (s *Session) check(ctx context.Context, script *syntax.Script, files []*syntax.Source, whole bool) error {
+func (s *Session) check(ctx context.Context, script *syntax.Script, files []*syntax.Source, whole bool) ([]syntax.Stmt, error) {
 	r := &resolver{Session: s, ctx: ctx, files: slices.Clip(files), names: within(nil), included: map[string]bool{}}
-	if r.stmts(script.Stmts()); whole {
+	stmts := script.Stmts()
+	for r.sound = len(stmts); r.top < len(stmts); r.top++ {
+		r.stmts(stmts[r.top : r.top+1])
+	}
+	if whole {
 		r.remainingBodies()
 	}
 	if err := ctx.Err(); err != nil {
-		return value.Interruption{Cause: err}
+		return nil, value.Interruption{Cause: err}
 	}
 	if len(r.faults) > maxFaults {
 		r.faults = append(r.faults[:maxFaults], errors.New("there are more errors than these"))
 	}
-	return errors.Join(r.faults...)
+	return stmts[:r.sound], errors.Join(r.faults...)
 }
 
 type resolver struct {
@@ -52,9 +62,12 @@ type resolver struct {
 	definitions      []*definition
 	bodies, branches int // how many of each the check is within
 	faults           []error
+	top, sound       int  // the indices of the top-level statements that hold what is being checked, and the first fault
 	writes           bool // the chunk has called write, so that a later include may read what is not there yet
 	open             bool // an include that cannot be read yet may have defined any name
 }
+
+func (r *resolver) fault(err error) { r.faults, r.sound = append(r.faults, err), min(r.sound, r.top) }
 
 func (r *resolver) done() bool { return len(r.faults) > maxFaults || r.ctx.Err() != nil }
 
@@ -92,7 +105,7 @@ func (r *resolver) stmts(stmts []syntax.Stmt) {
 			r.include(s)
 		case *syntax.Python:
 			if r.library.Python() == nil {
-				r.faults = append(r.faults, s.Errorf("this build of sklar cannot run python blocks\nuse the built-in families, which help(\"families\") lists"))
+				r.fault(s.Errorf("this build of sklar cannot run python blocks\nuse the built-in families, which help(\"families\") lists"))
 			}
 			for _, match := range pythonFunction.FindAllStringSubmatch(s.Code.Text(), -1) {
 				r.give(match[1], meaning{unsure: true})
@@ -142,7 +155,8 @@ func (r *resolver) include(s *syntax.Include) {
 	script, err := load(r.ctx, s.Path.Where(), "include", path, r.files)
 	if err != nil {
 		// Without the file its names are unknown, and reports of them would bury this one.
-		r.faults, r.open = append(r.faults, err), true
+		r.open = true
+		r.fault(err)
 		return
 	}
 	for name := range r.scope.HidingBuiltIns() {
@@ -199,7 +213,7 @@ func (r *resolver) name(name *syntax.Name, unknown func(*syntax.Name, []string) 
 	for n := r.names; n != nil; n = n.outer {
 		known = append(known, slices.Sorted(maps.Keys(n.own))...)
 	}
-	r.faults = append(r.faults, unknown(name, append(known, r.scope.Known()...)))
+	r.fault(unknown(name, append(known, r.scope.Known()...)))
 }
 
 func (r *resolver) call(call *syntax.Call) {
@@ -209,7 +223,9 @@ func (r *resolver) call(call *syntax.Call) {
 		r.writes = r.writes || name.Name == "write"
 		if f := r.function(name.Name); f != nil {
 			_, faults := f.Match(call.Span, arguments(call))
-			r.faults = append(r.faults, faults...)
+			for _, err := range faults {
+				r.fault(err)
+			}
 		}
 		if m, _ := r.names.find(name.Name); m.function != nil {
 			r.body(m.function)

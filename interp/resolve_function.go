@@ -25,6 +25,7 @@ type meaning struct {
 type definition struct {
 	*value.Function
 	around  *names
+	top     int // the top-level statement that holds it
 	checked bool
 }
 
@@ -49,7 +50,7 @@ func (r *resolver) give(name string, m meaning) {
 }
 
 func (r *resolver) define(def *syntax.Function) {
-	d := &definition{Function: value.Define(def, nil, nil), around: r.names}
+	d := &definition{Function: value.Define(def, nil, nil), around: r.names, top: r.top}
 	r.definitions = append(r.definitions, d)
 	r.give(def.Name.Name, meaning{function: d, unsure: r.branches > 0 && r.library.Function(def.Name.Name) != nil})
 }
@@ -65,8 +66,8 @@ func (r *resolver) body(d *definition) {
 	if d.checked || r.bodies > value.MaxCallDepth {
 		return
 	}
-	outer, branches := r.names, r.branches
-	d.checked, r.names, r.branches = true, within(d.around), 0
+	outer, branches, top := r.names, r.branches, r.top
+	d.checked, r.names, r.branches, r.top = true, within(d.around), 0, d.top
 	r.bodies++
 	for _, p := range d.Definition.Parameters {
 		r.expr(p.Default)
@@ -74,7 +75,7 @@ func (r *resolver) body(d *definition) {
 	}
 	r.stmts(d.Definition.Body)
 	r.bodies--
-	r.names, r.branches = outer, branches
+	r.names, r.branches, r.top = outer, branches, top
 }
 
 // remainingBodies checks the functions that nothing has called by name, and those that they define in turn.

@@ -80,7 +80,7 @@ func (r *run) RunAt(at syntax.Span, name, text string) error {
 	if at.Source != nil {
 		script.Source().Path = at.Source.Path
 	}
-	if err := r.check(r.ctx, script, r.files, true); err != nil {
+	if _, err := r.check(r.ctx, script, r.files, true); err != nil {
 		return err
 	}
 	defer func(outer syntax.Span) { r.at = outer }(r.at)

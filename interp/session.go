@@ -123,19 +123,21 @@ func (s *Session) RunScript(ctx context.Context, script *dsl.Script) error {
 	if o := s.options; (o.Shard != 0 || o.Shards != 0) && (o.Shard < 1 || o.Shard > o.Shards) {
 		return fmt.Errorf("there is no shard %d of %d; set Options.Shard from 1 to Options.Shards", o.Shard, o.Shards)
 	}
-	if err := s.Check(ctx, script); err != nil {
-		return err
-	}
 	tree := (*syntax.Script)(script)
-	return s.guard(ctx, func(r *run) {
+	stmts, faults := s.soundPart(ctx, script)
+	if faults != nil && (len(stmts) == 0 || !tree.IsCell()) {
+		return faults
+	}
+	err := s.guard(ctx, func(r *run) {
 		r.files = []*syntax.Source{tree.Source()}
-		for i, stmt := range tree.Stmts() {
+		for i, stmt := range stmts {
 			if f, ok := s.options.Output.(follower); ok {
 				f.Reach(stmt, i == len(tree.Stmts())-1)
 			}
 			r.exec(stmt)
 		}
 	})
+	return cmp.Or(err, faults)
 }
 
 type discard struct{}

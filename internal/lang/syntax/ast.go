@@ -27,10 +27,17 @@ type Member interface {
 type Script struct {
 	source *Source
 	stmts  []Stmt
+	cell   bool
 }
 
 // NewScript joins statements to their source.
-func NewScript(source *Source, stmts ...Stmt) *Script { return &Script{source, stmts} }
+func NewScript(source *Source, stmts ...Stmt) *Script { return &Script{source: source, stmts: stmts} }
+
+// AsCell gives the script as a notebook's cell, whose statements run up to the first that has a misspelt name.
+func (s *Script) AsCell() *Script { return &Script{s.source, s.stmts, true} }
+
+// IsCell reports whether AsCell made the script.
+func (s *Script) IsCell() bool { return s.cell }
 
 // Source is the text that was parsed.
 func (s *Script) Source() *Source { return s.source }
