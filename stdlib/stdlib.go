@@ -68,5 +68,6 @@ var library = sync.OnceValue(func() *value.Library {
 		displayModelsFunctions,
 		displayKendallFunctions,
 		displayDiagnoseFunctions,
+		exploreFunctions,
 	), constants, guides, runPython)
 })

@@ -1,7 +1,8 @@
 // Package display shows tables, models and plots in notebooks and reports.
 //
 // Its HTML has no scripts, style sheets, colours or links, and its figures are images in data URIs. So a display
-// takes on the page's theme, and survives viewers that strip everything else.
+// takes on the page's theme, and survives viewers that strip everything else. Only sliders add a style sheet and a
+// script, and they can do without both.
 package display
 
 import (

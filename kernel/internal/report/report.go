@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/sklar-lang/sklar/internal/view/display"
 	"github.com/sklar-lang/sklar/kernel/internal/jupyter"
 )
 
@@ -89,22 +90,29 @@ func dataURL(mime, form string) string {
 	return "data:" + mime + ";base64," + strings.ReplaceAll(form, "\n", "")
 }
 
-// Write writes the whole document. Its policy keeps a browser from running or fetching anything.
+// Write writes the whole document. Its policy keeps a browser from fetching anything, and from running any script but that of a slider.
 func (r *Report) Write(w io.Writer) error {
-	var page strings.Builder
-	fmt.Fprintf(&page, `<!DOCTYPE html>
+	body := r.body()
+	_, err := fmt.Fprintf(w, `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>%s</title>
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'%[4]s">
+<title>%[1]s</title>
 <style>
-%s</style>
+%[2]s</style>
 </head>
 <body>
 <header>%[1]s</header>
-`, escape(r.title), style)
+%[3]s</body>
+</html>
+`, escape(r.title), style, body, display.SliderPolicy(body))
+	return err
+}
+
+func (r *Report) body() string {
+	var page strings.Builder
 	for i := 0; i < len(r.blocks); i++ {
 		b := r.blocks[i]
 		if b.class == "display" || b.class == "prose" {
@@ -119,7 +127,5 @@ func (r *Report) Write(w io.Writer) error {
 		}
 		page.WriteString("</pre>\n")
 	}
-	page.WriteString("</body>\n</html>\n")
-	_, err := io.WriteString(w, page.String())
-	return err
+	return page.String()
 }
