@@ -20,7 +20,8 @@ const (
 )
 
 var (
-	magicLine = regexp.MustCompile(`^\s*(%%\S*)(.*)`)
+	// Comments may stand above the %%word, in the form of any of the three languages.
+	magicLine = regexp.MustCompile(`^(?:\s*(?:#|//).*\n)*\s*(%%\S*)(.*)`)
 	helpCell  = regexp.MustCompile(`^\s*(?:\?+\s*([\pL\pN_]*)|([\pL_][\pL\pN_]*)\?+)\s*$`)
 )
 
@@ -46,8 +47,15 @@ func (c *cells) close() { c.golang.close() }
 
 func cellName(count int) string { return fmt.Sprintf("In[%d]", count) }
 
+// A viewer is where the user of a cell looks: a notebook's page, or a terminal.
+type viewer interface {
+	interp.Output
+	// compiling says why a Go cell is silent. The first of them takes far longer than the others.
+	compiling(first bool)
+}
+
 // run sends what Sklar and Python show to values, and all else to out.
-func (c *cells) run(ctx context.Context, code string, out *output, values interp.Output) error {
+func (c *cells) run(ctx context.Context, code string, out *output, values viewer) error {
 	return survive(func() error {
 		source, err := syntax.NewSource(cellName(out.count), []byte(code))
 		if err != nil {
@@ -62,11 +70,11 @@ func (c *cells) run(ctx context.Context, code string, out *output, values interp
 			return err
 		}
 		if script == nil {
-			return c.golang.run(ctx, source.Text, out)
+			return c.golang.run(ctx, source.Text, out, values)
 		}
 		c.session.SetOutput(values)
 		defer c.session.SetOutput(nil)
-		return c.session.RunScript(ctx, script)
+		return c.session.RunScript(ctx, (*dsl.Script)((*syntax.Script)(script).AsCell()))
 	})
 }
 
@@ -74,7 +82,8 @@ func (c *cells) run(ctx context.Context, code string, out *output, values interp
 func parseCell(source *syntax.Source) (*dsl.Script, error) {
 	match := magicLine.FindStringSubmatchIndex(source.Text)
 	if match == nil {
-		return dsl.Parse(source.Name, source.Text)
+		script, err := dsl.Parse(source.Name, source.Text)
+		return script, explainLateMagic(source, err)
 	}
 	magic, rest, body := source.Span(match[2], match[3]), source.Span(match[4], match[5]), source.Span(match[5], len(source.Text))
 	switch {
@@ -86,6 +95,20 @@ func parseCell(source *syntax.Source) (*dsl.Script, error) {
 		return nil, nil
 	}
 	return (*dsl.Script)(syntax.NewScript(source, &syntax.Python{Span: magic.To(body), Code: body})), nil
+}
+
+var lateMagic = regexp.MustCompile(`(?m)^[ \t]*(%%(?:go|python))\b`)
+
+// explainLateMagic replaces the parser's error if that is about a %%word which follows code.
+func explainLateMagic(source *syntax.Source, err error) error {
+	if match := lateMagic.FindStringSubmatchIndex(source.Text); err != nil && match != nil {
+		// The code above must be whole, or else the word may be within a string.
+		if _, above := dsl.Parse(source.Name, source.Text[:match[2]]); above == nil {
+			magic := source.Span(match[2], match[3])
+			return magic.Errorf("%s must come before all of a cell's code\nsplit the cell above this line", magic.Text())
+		}
+	}
+	return err
 }
 
 // cursorOffset moves the cursor, which counts code points, inside the code and gives it in bytes.

@@ -172,6 +172,12 @@ func (d *document) Note(text string) {
 	d.Output.Note(text)
 }
 
+func (d *document) compiling(first bool) {
+	if first {
+		d.Output.Note("note: " + firstCompile)
+	}
+}
+
 func (d *document) text(class, text string) {
 	if d.reportPath != "" {
 		d.catchUp()
@@ -201,6 +207,10 @@ func (d *document) publish(kind string, content any) {
 		d.report.Clear()
 	}
 }
+
+// keywords are coloured in reports.
+var keywords = strings.Fields(
+	"and assert copula else false family for function if in include joint kendall nest not or python return seed true use vine")
 
 var syntaxes = sync.OnceValue(func() map[string]*report.Syntax {
 	return map[string]*report.Syntax{

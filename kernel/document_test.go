@@ -77,7 +77,7 @@ func TestANotebookRunsWithoutJupyter(t *testing.T) {
 	if err == nil || !strings.HasPrefix(err.Error(), "In[3]:1:8: assertion failed") {
 		t.Errorf("the run ended with %v", err)
 	}
-	if want := "2\nhinote: In[2]: Cell[2]: Line 3: meant\n"; terminal.String() != want {
+	if want := "2\nnote: note: " + firstCompile + "\nhinote: In[2]: Cell[2]: Line 3: meant\n"; terminal.String() != want {
 		t.Errorf("the terminal shows %q, want %q", terminal.String(), want)
 	}
 	const want = "[prose] Title [code] x = 2 x [display] 2 [code] %%go print hi fail meant [stdout] hi [error] In[2]: Cell[2]: Line 3: meant " +

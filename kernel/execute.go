@@ -26,7 +26,10 @@ func (s *server) execute(ctx context.Context, request jupyter.Request, cell jupy
 
 	out := newOutput(s.count, publish)
 	if cell.AllowStdin {
-		out.prompt = func(ctx context.Context, prompt jupyter.InputRequest) string { return s.prompt(ctx, request, prompt) }
+		out.prompt = func(ctx context.Context, prompt jupyter.InputRequest) string {
+			out.close() // Clearing the bar later would take the prompt with it.
+			return s.prompt(ctx, request, prompt)
+		}
 	}
 	err := s.cells.run(ctx, cell.Code, out, out)
 	out.close()

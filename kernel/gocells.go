@@ -2,24 +2,18 @@ package kernel
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io/fs"
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 
-	"github.com/sklar-lang/sklar/internal/base/suggest"
-	"github.com/sklar-lang/sklar/internal/data/table"
-	"github.com/sklar-lang/sklar/internal/lang/syntax"
-	"github.com/sklar-lang/sklar/internal/lang/value"
 	"github.com/sklar-lang/sklar/internal/view/exchange"
 	"github.com/sklar-lang/sklar/interp"
 	"github.com/sklar-lang/sklar/kernel/internal/gonb"
-	"github.com/sklar-lang/sklar/kernel/internal/jupyter"
 )
 
 // goCells runs %%go cells in a GoNB that it starts on first use.
@@ -33,17 +27,21 @@ type goCells struct {
 	dir       string // private: sockets, log and GoNB's builds
 	moduleDir string
 	sourceDir string
+	compiled  bool // a cell has run, so that Go's build cache is warm
 }
 
 // forGoNB turns a cell into GoNB's, with every line and offset in its place.
 func forGoNB(code string) string {
-	at := strings.Index(code, goMagic)
-	body := code[at+len(goMagic):]
+	end := magicLine.FindStringSubmatchIndex(code)[3]
+	head, body := notLineEnd.ReplaceAllString(code[:end], " "), code[end:]
 	if gonb.IsStatements(body) {
-		return code[:at] + "%%  " + body
+		line := strings.LastIndexByte(head, '\n') + 1
+		head = head[:line] + "%%" + head[line+2:]
 	}
-	return code[:at] + "    " + body
+	return head + body
 }
+
+var notLineEnd = regexp.MustCompile(`.`)
 
 func (g *goCells) start(ctx context.Context) (*gonb.Child, error) {
 	g.mu.Lock()
@@ -101,7 +99,10 @@ func (g *goCells) release() {
 	}
 }
 
-func (g *goCells) run(ctx context.Context, code string, out *output) error {
+func (g *goCells) run(ctx context.Context, code string, out *output, user viewer) error {
+	if gonb.Installed() == nil {
+		user.compiling(!g.compiled)
+	}
 	child, err := g.start(ctx)
 	if err != nil {
 		return err
@@ -110,7 +111,7 @@ func (g *goCells) run(ctx context.Context, code string, out *output) error {
 	if err != nil {
 		return err
 	}
-	cell := &goCell{session: g.session, out: out, tables: map[string]*table.Table{}}
+	cell := &goCell{session: g.session, out: out, handed: map[string]interp.Value{}}
 	var serving sync.WaitGroup
 	serving.Go(func() {
 		exchange.Serve(listener, func(request exchange.Request) (response exchange.Response, err error) {
@@ -129,113 +130,9 @@ func (g *goCells) run(ctx context.Context, code string, out *output) error {
 	if err != nil {
 		return err
 	}
-	for name, handed := range cell.tables {
-		g.session.Set(name, value.Table{Table: handed})
+	g.compiled = true
+	for name, v := range cell.handed {
+		g.session.Set(name, v)
 	}
 	return nil
-}
-
-// goCell is the kernel's side of one running Go program.
-type goCell struct {
-	session *interp.Session
-	out     *output
-	// tables reach the notebook only if the cell succeeds.
-	tables map[string]*table.Table
-
-	mu       sync.Mutex
-	displays []jupyter.Display // waiting for their markers
-}
-
-func (c *goCell) answer(ctx context.Context, request exchange.Request) (response exchange.Response, err error) {
-	switch request.Action {
-	case exchange.GetModel:
-		response.Source, err = sourceOf(c.session, request.Name)
-	case exchange.GetTable:
-		found := c.tables[request.Name]
-		if found == nil {
-			if found, err = tableNamed(ctx, c.session, request.Name); err != nil {
-				return response, err
-			}
-		}
-		response.Columns = table.Cols(found)
-	case exchange.SetTable:
-		if !syntax.IsName(request.Name) {
-			return response, fmt.Errorf("%q cannot name a table: use letters, digits and _", request.Name)
-		}
-		handed, err := table.FromCols(request.Columns)
-		if err != nil {
-			return response, err
-		}
-		c.tables[request.Name] = handed
-	case exchange.Show:
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.displays = append(c.displays, displayOfValue(request.Display))
-	default:
-		err = errors.New("the cell was built against another version of Sklar")
-	}
-	return response, err
-}
-
-func (c *goCell) publish(kind string, content json.RawMessage) {
-	var stream jupyter.Stream
-	if kind != "stream" || json.Unmarshal(content, &stream) != nil {
-		c.out.relay(kind, content)
-		return
-	}
-	for {
-		before, after, marked := strings.Cut(stream.Text, exchange.Marker)
-		c.out.write(stream.Name, before)
-		if !marked {
-			return
-		}
-		if !c.showNext() {
-			c.out.write(stream.Name, exchange.Marker)
-		}
-		stream.Text = after
-	}
-}
-
-func (c *goCell) showNext() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if len(c.displays) == 0 {
-		return false
-	}
-	c.out.show(c.displays[0])
-	c.displays = c.displays[1:]
-	return true
-}
-
-func lookup(session *interp.Session, name string) (interp.Value, error) {
-	if v, found := session.Get(name); found {
-		return v, nil
-	}
-	return nil, fmt.Errorf("the notebook has no %q: %s", name, suggest.Hint(name, session.Names()))
-}
-
-func tableNamed(ctx context.Context, session *interp.Session, name string) (*table.Table, error) {
-	v, err := lookup(session, name)
-	if err != nil {
-		return nil, err
-	}
-	if v.Kind() == "table" || v.Kind() == "sample" {
-		return interp.AsTable(ctx, v)
-	}
-	return nil, fmt.Errorf("%s is %s, not a table or a sample", name, value.Describe(v))
-}
-
-// sourceOf gives a script that declares the notebook's model or family of that name as exchange.Declared.
-func sourceOf(session *interp.Session, name string) (string, error) {
-	v, err := lookup(session, name)
-	if err != nil {
-		return "", err
-	}
-	switch v := v.(type) {
-	case value.Family:
-		return v.Declaration(exchange.Declared), nil
-	case value.Modeler:
-		return v.AsModel().Named(exchange.Declared).Source(), nil
-	}
-	return "", fmt.Errorf("%s is %s, not a model or a family", name, value.Describe(v))
 }

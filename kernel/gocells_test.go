@@ -110,17 +110,50 @@ func TestGoCellsExchangeModelsAndTables(t *testing.T) {
 	f.expect("source", "1")
 }
 
+func TestGoCellsHandBackModels(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	f.expect(`vine v = { a, "b c" ~ joe(4 / 3) }; joint m = v { a ~ normal(0, 1 / 3); "b c" ~ exponential(2) }`, "")
+	f.expect("%%go\ncopy-model m again\ncopy-model again third", "")
+	f.expect("json(sample(third, 9, seed = 1)) == json(sample(m, 9, seed = 1))", "true")
+	if got := f.run("print(source(third))").text; !strings.Contains(got, "joint third =") {
+		t.Errorf("the model is %s", got)
+	}
+	f.expectError("%%go\ncopy-model none x", "the model is nil")
+	f.expectError("%%go\ncopy-model m two words", "cannot name a")
+	f.expectError("%%go\ncopy-model m lost\nfail late", "late")
+	f.expectError("lost", "not defined")
+}
+
+func TestGoCellsSayThatTheyCompileAndFetchOnlyWhatIsMissing(t *testing.T) {
+	useStandIn(t)
+	f := startKernel(t)
+	for _, want := range []string{"a minute or more", "compiling and running"} {
+		var said bool
+		got := f.watch("%%go\nfetches", func(m *jupyter.Message) { said = said || strings.Contains(string(m.Content), want) })
+		if !said || got.text != "false" {
+			t.Errorf("the cell ended as %q; it said %q: %v", got.text, want, said)
+		}
+	}
+	f.expect("%%go\nimport new\nfetches", "true")
+	f.expect("%%go\nfetches", "false")
+	f.expect("%%go\n!true\nprint once \nimport new", "once ")
+	f.expectError("%%go\n%noautoget\nimport new", "no required module")
+	f.expectError("%%go\nimport new", "Cell[7]", "no required module")
+}
+
 func TestGoCellsTakeFamiliesAndShowValuesAsTheNotebookDoes(t *testing.T) {
 	useStandIn(t)
 	f := startKernel(t)
 	f.expect("family f = clayton(theta = 1 / 3, rotate = 90); copula m = joe(2) { left, right }; u = table(height = [1.5, 7])", "")
+	f.expect("drawn = sample(m, 50, seed = 1)", "")
 	if got := f.run("%%go\nfamily f").text; !strings.Contains(got, "0.3333333333333333") || !strings.Contains(got, "90") {
 		t.Errorf("the family is %q", got)
 	}
 	f.expect("%%go\nmodel f", "[x1 x2]")
 	f.expectError("%%go\nfamily m", "not a family: use Model")
 	f.expectError("%%go\nfamily g", `no "g"`)
-	for kind, want := range map[string]string{"family": "clayton", "model": "right", "table": "height", "sample": "right", "matrix": "q"} {
+	for kind, want := range map[string]string{"family": "clayton", "model": "right", "table": "height", "sample": "right", "matrix": "q", "fit": "AIC"} {
 		got := f.run("%%go\nprint before\nShow " + kind + "\nprint after")
 		if len(got.displays) != 1 || !strings.Contains(got.displays[0].Data.Text("text/html"), want) {
 			t.Errorf("a %s gave %d displays, and %q\n%s", kind, len(got.displays), got.text, got.traceback())
@@ -130,12 +163,14 @@ func TestGoCellsTakeFamiliesAndShowValuesAsTheNotebookDoes(t *testing.T) {
 	}
 	f.expectError("%%go\nShow channel", "chan int")
 	f.expectError("%%go\nShow no table", "nil")
+	f.expectError("%%go\nShow no fit", "the fit is empty")
 }
 
 func TestBareStatementsAreWrappedInPlace(t *testing.T) {
 	for code, want := range map[string]string{
 		"%%go\nfmt.Println(1)":   "%%  \nfmt.Println(1)",
 		"\n%%go\nfunc main() {}": "\n    \nfunc main() {}",
+		"# é %%go\n %%go\nf()":   "        \n%%   \nf()",
 	} {
 		if got := forGoNB(code); got != want {
 			t.Errorf("%q became %q", code, got)

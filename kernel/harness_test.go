@@ -86,7 +86,7 @@ func startKernel(t testing.TB) *frontend {
 	return f
 }
 
-// outcome is all that a cell sent.
+// outcome is all that a cell sent, less the outputs that it has cleared.
 type outcome struct {
 	jupyter.ExecuteReply
 	kinds    []string
@@ -113,6 +113,9 @@ func (f *frontend) watch(code string, observe func(*jupyter.Message)) (o outcome
 		}
 		check(json.Unmarshal(m.Content, &content))
 		o.kinds = append(o.kinds, m.Header.Type)
+		if m.Header.Type == "clear_output" {
+			o.kinds, o.displays, o.text = o.kinds[:1], nil, ""
+		}
 		o.text += content.Text + content.Data.Text("text/plain")
 		if content.Data != nil {
 			o.displays = append(o.displays, content.Display)

@@ -2,12 +2,6 @@ package kernel
 
 import "github.com/sklar-lang/sklar/kernel/internal/jupyter"
 
-// keywords are coloured in notebooks and reports.
-var keywords = []string{
-	"assert", "copula", "else", "false", "family", "for", "function", "if", "in", "include", "joint", "kendall", "nest", "python",
-	"return", "seed", "true", "use", "vine",
-}
-
 type kernelInfo struct {
 	Status         string       `json:"status"`
 	Protocol       string       `json:"protocol_version"`
@@ -18,28 +12,22 @@ type kernelInfo struct {
 }
 
 type languageInfo struct {
-	Name       string     `json:"name"`
-	Version    string     `json:"version"`
-	MIME       string     `json:"mimetype"`
-	Extension  string     `json:"file_extension"`
-	Pygments   string     `json:"pygments_lexer"`
-	CodeMirror editorMode `json:"codemirror_mode"`
+	Name       string `json:"name"`
+	Version    string `json:"version"`
+	MIME       string `json:"mimetype"`
+	Extension  string `json:"file_extension"`
+	Pygments   string `json:"pygments_lexer"`
+	CodeMirror string `json:"codemirror_mode"`
 }
 
-type editorMode struct {
-	Name     string   `json:"name"`
-	Keywords []string `json:"extra_keywords"`
-}
-
-// describeKernel borrows Python's colouring, which every front end has without an extension:
-// Sklar's comments, strings and numbers look the same, and its keywords are added.
+// describeKernel borrows the mode of R, which every front end has without an extension. Of JupyterLab's modes it is the
+// nearest: # begins a comment, braces indent, and function, if, else, for and in are keywords.
 func describeKernel(version string) kernelInfo {
 	return kernelInfo{
 		Status: jupyter.OK, Protocol: jupyter.Version, Implementation: language, Version: version,
 		Banner: "Sklar " + version + ": copula models. ?name gives help on a name.",
 		Language: languageInfo{
-			Name: language, Version: version, MIME: "text/x-python", Extension: ".sklar", Pygments: "python",
-			CodeMirror: editorMode{Name: "python", Keywords: keywords},
+			Name: language, Version: version, MIME: "text/x-rsrc", Extension: ".sklar", Pygments: "r", CodeMirror: "r",
 		},
 	}
 }

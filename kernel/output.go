@@ -2,9 +2,7 @@ package kernel
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
-	"fmt"
 	"html"
 	"maps"
 	"strings"
@@ -39,8 +37,7 @@ type output struct {
 	stream     string
 	text       strings.Builder
 	flushTimer *time.Timer
-	barID      string
-	barShown   bool
+	bar        bar
 }
 
 func newOutput(count int, publish func(kind string, content any)) *output {
@@ -90,7 +87,22 @@ func (o *output) Print(text string) error {
 	return nil
 }
 
-func (o *output) Note(text string) { o.write("stderr", text+"\n") }
+// Note leaves "stderr", which front ends paint red, to warnings.
+func (o *output) Note(text string) {
+	if strings.HasPrefix(text, "note: ") {
+		o.show(displayOf(faint(text)))
+	} else {
+		o.write("stderr", text+"\n")
+	}
+}
+
+// faint uses <pre>, within which MathJax leaves dollar signs alone.
+func faint(text string) jupyter.Bundle {
+	return jupyter.Bundle{
+		"text/plain": text,
+		"text/html":  `<pre style="margin:0;opacity:0.7;font-size:90%;white-space:pre-wrap;word-break:normal">` + html.EscapeString(text) + "</pre>",
+	}
+}
 
 // write adds text to "stdout" or "stderr".
 func (o *output) write(stream, text string) {
@@ -118,7 +130,7 @@ func (o *output) flush() {
 		o.flushTimer = nil
 	}
 	if o.text.Len() > 0 {
-		o.publish("stream", jupyter.Stream{Name: o.stream, Text: o.text.String()})
+		o.emit("stream", jupyter.Stream{Name: o.stream, Text: o.text.String()})
 		o.text.Reset()
 	}
 }
@@ -127,7 +139,7 @@ func (o *output) send(kind string, content any) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.flush()
-	o.publish(kind, content)
+	o.emit(kind, content)
 }
 
 func (o *output) show(shown jupyter.Display) { o.send("display_data", shown) }
@@ -135,6 +147,7 @@ func (o *output) show(shown jupyter.Display) { o.send("display_data", shown) }
 // result shows the value of the cell's last statement.
 func (o *output) result(shown jupyter.Display) {
 	shown.Count, o.resultText = &o.count, shown.Data.Text("text/plain")
+	o.close() // so that the result is sent only once
 	o.send("execute_result", shown)
 }
 
@@ -158,44 +171,10 @@ func (o *output) relay(kind string, content json.RawMessage) {
 	}
 }
 
-// Progress draws the cell's one bar, and takes it away when the work is done.
-func (o *output) Progress(label string, done, total int64) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if done >= total {
-		o.hideBar()
-		return
-	}
-	percent := 100 * float64(done) / float64(total)
-	o.drawBar(jupyter.Bundle{
-		"text/plain": fmt.Sprintf("%s: %.1f%%", label, percent),
-		"text/html": fmt.Sprintf(`<progress value="%.1f" max="100" style="width:20em;vertical-align:middle"></progress> %.1[1]f%% %s`,
-			percent, html.EscapeString(label)),
-	})
-	o.barShown = true
-}
-
-func (o *output) drawBar(data jupyter.Bundle) {
-	kind := "update_display_data"
-	if o.barID == "" {
-		kind, o.barID = "display_data", rand.Text()
-	}
-	bar := displayOf(data)
-	bar.Transient.ID = o.barID
-	o.flush()
-	o.publish(kind, bar)
-}
-
-func (o *output) hideBar() {
-	if o.barShown {
-		o.drawBar(plain(""))
-		o.barShown = false
-	}
-}
-
+// close sends the text that waits, and takes the bar away.
 func (o *output) close() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.flush()
-	o.hideBar()
+	o.removeBar()
 }

@@ -30,6 +30,12 @@ must(0, notebook.SetTable("u", u))`)
 	f.expect("json(u) == json(sample(m, 100, seed = 7))", "true")
 	f.expectError("%%go\n\nfmt.Println(nothing)", "Cell[5]: Line 3", "undefined: nothing")
 
+	f.expect(`%%go
+fitted := must(fit.Fit(context.Background(), must(fit.Free(must(notebook.Model("m")))), must(notebook.Table("u")), fit.Options{}))
+must(0, notebook.SetModel("fitted", fitted.Model))`, "")
+	f.expect("source(fitted) != source(m) and abs(tau(fitted)[1, 2] - 0.3) < 0.1", "true")
+	f.expectError("# above\n%%go\nfunc g() {}\ng()", "from line 4 on", "put a line of %% above")
+
 	got = f.watch("%%go\nfmt.Println(1)\ntime.Sleep(time.Hour)", atFirstText(func() { f.interrupts <- os.Interrupt }))
 	if got.Failure == nil || got.Name != "Interrupted" {
 		t.Errorf("got %+v", got)

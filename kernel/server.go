@@ -121,7 +121,8 @@ func (s *server) serveShell(ctx context.Context, shutDown func()) {
 		s.skipped = nil
 		for _, request := range skipped {
 			if request.Header.Type == "execute_request" {
-				s.respond(request, func() (any, error) { return jupyter.ExecuteReply{Status: jupyter.Aborted, Count: s.count}, nil })
+				// The reply has no count, which JupyterLab would show beside the cell as if it had run.
+				s.respond(request, func() (any, error) { return map[string]string{"status": jupyter.Aborted}, nil })
 			} else {
 				s.handle(ctx, request, shutDown)
 			}

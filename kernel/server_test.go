@@ -71,6 +71,9 @@ func TestCellsQueuedBehindAnErrorAreSkipped(t *testing.T) {
 		case "execute_reply":
 			check(json.Unmarshal(m.Content, &reply))
 			statuses[m.ParentID] = reply.Status
+			if m.ParentID == queued && string(m.Content) != `{"status":"aborted"}` {
+				t.Errorf("the skipped cell's reply is %s", m.Content)
+			}
 		}
 	}
 	if statuses[failing] != jupyter.Failed || statuses[queued] != jupyter.Aborted {
@@ -186,25 +189,6 @@ func TestHistory(t *testing.T) {
 		if got := must(json.Marshal(h.answer(decoded).History)); string(got) != want {
 			t.Errorf("%s gave %s, want %s", request, got, want)
 		}
-	}
-}
-
-func TestTheProgressBarUpdatesInPlaceAndGoes(t *testing.T) {
-	var got []string
-	ids := map[string]bool{}
-	out := newOutput(1, func(kind string, content any) {
-		bar := content.(jupyter.Display)
-		got, ids[bar.Transient.ID] = append(got, kind+" "+bar.Data.Text("text/plain")), true
-		if strings.Contains(bar.Data.Text("text/html"), "<b>") {
-			t.Error("the label is not escaped")
-		}
-	})
-	out.Progress("<b>", 1, 4)
-	out.Progress("<b>", 3, 4)
-	out.close()
-	want := []string{"display_data <b>: 25.0%", "update_display_data <b>: 75.0%", "update_display_data "}
-	if !slices.Equal(got, want) || len(ids) != 1 || ids[""] {
-		t.Errorf("got %q for the displays %v", got, ids)
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/fit"
 	"github.com/sklar-lang/sklar/copula/notebook"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
@@ -36,6 +37,7 @@ type standIn struct {
 	interrupts chan os.Signal
 	moduleDir  string
 	count      int
+	fetches    bool
 }
 
 func standInForGoNB(connectionFile string) {
@@ -97,6 +99,14 @@ func (s *standIn) command(verb, argument string) (err error) {
 		err = os.WriteFile(filepath.Join(s.moduleDir, "go.mod"), []byte("module cell\n"), 0o600)
 	case "go.mod":
 		s.print(string(must(os.ReadFile(filepath.Join(s.moduleDir, "go.mod")))))
+	case "%autoget", "%noautoget":
+		s.fetches = verb == "%autoget"
+	case "fetches":
+		s.print(fmt.Sprint(s.fetches))
+	case "import":
+		if !s.fetches {
+			err = errors.New("no required module provides package " + argument)
+		}
 	case "pid":
 		s.print(fmt.Sprint(os.Getpid()))
 	case "print":
@@ -126,6 +136,10 @@ func (s *standIn) command(verb, argument string) (err error) {
 			return err
 		}
 		return notebook.SetTable(to, found)
+	case "copy-model":
+		from, to, _ := strings.Cut(argument, " ")
+		found, _ := notebook.Model(from) // SetModel then gets nil.
+		return notebook.SetModel(to, found)
 	case "family":
 		f, err := notebook.Family(argument)
 		if err != nil {
@@ -151,6 +165,8 @@ func (s *standIn) show(kind string) error {
 		"matrix": table.NewMatrix([]string{"p", "q"}), "channel": make(chan int), "no table": (*copula.Table)(nil),
 	}
 	values["sample"] = must(copula.NewSample(context.Background(), values["model"].(copula.Model), 10, copula.Options{}))
+	values["fit"] = must(fit.Fit(context.Background(), must(fit.Free(values["model"].(copula.Model))), must(notebook.Table("drawn")), fit.Options{}))
+	values["no fit"] = new(fit.Result)
 	os.Stdout = must(os.Create(filepath.Join(s.moduleDir, "stdout")))
 	defer os.Stdout.Close()
 	err := notebook.Show(values[kind])

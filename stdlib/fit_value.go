@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,12 +11,21 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
 	"github.com/sklar-lang/sklar/internal/view/display"
+	"github.com/sklar-lang/sklar/interp"
 )
 
 // A fitter is the fit of a copula, a joint model or a margin.
 type fitter interface {
 	value.Value
 	fitResult() *fit.Result
+}
+
+// FitValue makes a value of the language of a fit that was made in Go. interp.ValueOf does that for the other types.
+func FitValue(r *fit.Result) (interp.Value, error) {
+	if r == nil || r.Model == nil && r.Rows == 0 {
+		return nil, errors.New("the fit is empty; check the error of the function that made it")
+	}
+	return newFitValue("", r), nil
 }
 
 func newFitValue(name string, r *fit.Result) fitter {

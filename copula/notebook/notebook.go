@@ -1,5 +1,5 @@
 // Package notebook connects a %%go cell to the Sklar notebook that it is in: it takes the notebook's models and
-// tables by name, hands tables back, and shows values as the notebook would.
+// tables by name, hands others back, and shows values as the notebook would.
 package notebook
 
 import (
@@ -10,9 +10,11 @@ import (
 
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/copula/fit"
 	"github.com/sklar-lang/sklar/copula/show"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
+	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/view/display"
 	"github.com/sklar-lang/sklar/internal/view/exchange"
 	"github.com/sklar-lang/sklar/interp"
@@ -71,7 +73,16 @@ func SetTable(name string, t *copula.Table) error {
 	return err
 }
 
-// Show displays anything that show.HTML takes, in its place among what the program prints.
+// SetModel gives m a name in the notebook, with the same parameters bit for bit, if the cell ends without an error.
+func SetModel(name string, m copula.Model) error {
+	if err := block.CheckModel(m); err != nil {
+		return err
+	}
+	_, err := exchange.Ask(exchange.Request{Action: exchange.SetModel, Name: name, Source: value.ModelOf(exchange.Declared, m).Source()})
+	return err
+}
+
+// Show displays a *fit.Result, or anything that show.HTML takes, in its place among what the program prints.
 func Show(x any) error {
 	forms, err := formsOf(context.Background(), x)
 	if err != nil {
@@ -86,17 +97,22 @@ func Show(x any) error {
 
 // formsOf goes through the language's values where it can, for their fuller plain text.
 func formsOf(ctx context.Context, x any) (display.Bundle, error) {
+	var v interp.Value
+	var err error
 	switch x := x.(type) {
+	case *fit.Result:
+		v, err = stdlib.FitValue(x)
 	case family.Family, copula.Model, *copula.Table, *copula.Matrix:
-		v, err := interp.ValueOf(x)
-		if err != nil {
-			return display.Bundle{}, err
-		}
-		forms, err := stdlib.Display(ctx, v)
-		return display.Bundle(forms), err
+		v, err = interp.ValueOf(x)
 	case fmt.Stringer:
 		html, err := show.HTML(ctx, x)
 		return display.Bundle{Text: x.String(), HTML: html}, err
+	default:
+		return display.Value(ctx, x)
 	}
-	return display.Value(ctx, x)
+	if err != nil {
+		return display.Bundle{}, err
+	}
+	forms, err := stdlib.Display(ctx, v)
+	return display.Bundle(forms), err
 }

@@ -30,12 +30,14 @@ const (
 	GetTable
 	SetTable
 	Show
+	SetModel
 )
 
 // Request is a Go cell's question.
 type Request struct {
 	Action  Action
 	Name    string
+	Source  string
 	Columns []table.Col
 	Display display.Bundle
 }

@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"sync"
 	"time"
 	"unicode/utf16"
 
@@ -44,6 +43,8 @@ type Child struct {
 	cmd    *exec.Cmd
 	dir    string
 	count  int // GoNB's number for its latest cell
+	// ownFetching is set once the user has said whether GoNB is to fetch modules.
+	ownFetching bool
 	// life ends, with the cause, when the process does.
 	life context.Context
 	end  context.CancelCauseFunc
@@ -92,7 +93,17 @@ func Start(ctx context.Context, dir, workDir string, env []string) (*Child, erro
 		c.Close()
 		return nil, cmp.Or(ctx.Err(), fmt.Errorf("GoNB did not start: %w%s\n%w", err, c.lastWords(), errMissing))
 	}
+	// Debug data are a good part of the time that linking takes. Stack traces do without them.
+	if err := c.command(ctx, "%goflags -ldflags=-w"); err != nil {
+		c.Close()
+		return nil, err
+	}
 	return c, nil
+}
+
+// command runs one of GoNB's own commands, unseen.
+func (c *Child) command(ctx context.Context, line string) error {
+	return c.execute(ctx, jupyter.ExecuteRequest{Code: line}, nil)
 }
 
 func (c *Child) logPath() string { return filepath.Join(c.dir, "gonb.log") }
@@ -123,54 +134,6 @@ func (c *Child) Close() {
 	default:
 		killGroup(c.cmd.Process)
 		<-c.done
-	}
-}
-
-// Cell is a cell of Go and the way back to its user.
-type Cell struct {
-	Code string
-	// Count is the notebook's number for the cell, which GoNB cites in its errors.
-	Count int
-	// Publish takes GoNB's streams and displays.
-	Publish func(kind string, content json.RawMessage)
-	// Prompt asks the user for a line, which is empty if nobody can be asked.
-	Prompt func(context.Context, jupyter.InputRequest) string
-}
-
-// CellError is GoNB's account of a cell that failed.
-type CellError struct{ *jupyter.Failure }
-
-func (e CellError) Error() string { return strings.TrimSpace(strings.Join(e.Traceback, "\n")) }
-
-// Execute runs a cell. An error in the cell is a CellError; after any other but ctx's, GoNB has ended.
-func (c *Child) Execute(ctx context.Context, cell Cell) error {
-	for c.count < cell.Count-1 && ctx.Err() == nil {
-		if err := c.execute(ctx, jupyter.ExecuteRequest{Silent: true, StoreHistory: true}, nil); err != nil {
-			return err
-		}
-	}
-	var prompts sync.WaitGroup
-	defer prompts.Wait()
-	asking, stopAsking := context.WithCancel(ctx)
-	defer stopAsking()
-	request := jupyter.ExecuteRequest{Code: cell.Code, StoreHistory: c.count < cell.Count, AllowStdin: true}
-	return c.execute(ctx, request, func(m *jupyter.Message) {
-		switch m.Header.Type {
-		case "stream", "display_data", "update_display_data", "clear_output", "execute_result":
-			cell.Publish(m.Header.Type, m.Content)
-		case "input_request":
-			prompts.Go(func() { c.relayPrompt(asking, cell, m) })
-		}
-	})
-}
-
-func (c *Child) relayPrompt(ctx context.Context, cell Cell, m *jupyter.Message) {
-	var prompt jupyter.InputRequest
-	if json.Unmarshal(m.Content, &prompt) != nil {
-		return
-	}
-	if line := cell.Prompt(ctx, prompt); ctx.Err() == nil {
-		_ = c.client.Answer(m, line) // The cell's own call notices if GoNB has gone.
 	}
 }
 

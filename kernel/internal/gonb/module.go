@@ -4,11 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
-	"go/parser"
-	"go/scanner"
-	"go/token"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -93,20 +89,4 @@ func Require(dir, sourceDir string) error {
 	theirs = fmt.Appendf(theirs, "\nreplace %s => %q\n\nrequire %[1]s v0.0.0\n\n%[3]s\n",
 		module, sourceDir, bytes.Join(requirements.FindAll(ours, -1), []byte("\n\n")))
 	return os.WriteFile(filepath.Join(dir, "go.mod"), theirs, 0o644)
-}
-
-var gonbCommand = regexp.MustCompile(`(?m)^(//gonb:|[%!])`)
-
-// IsStatements reports whether code is bare statements, which GoNB runs only after a line of %%.
-// Faulty code is taken for whichever reading gets further, so that the error is about the real fault.
-func IsStatements(code string) bool {
-	reach := func(before, after string) int {
-		_, err := parser.ParseFile(token.NewFileSet(), "", before+code+after, parser.SkipObjectResolution)
-		var faults scanner.ErrorList
-		if errors.As(err, &faults) {
-			return min(faults[0].Pos.Offset-len(before), len(code))
-		}
-		return len(code) + 1
-	}
-	return !gonbCommand.MatchString(code) && reach("package main\nfunc main() {\n", "\n}") > reach("package main\n", "")
 }

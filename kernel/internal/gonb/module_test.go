@@ -71,3 +71,18 @@ func TestIsStatements(t *testing.T) {
 		}
 	}
 }
+
+func TestStatementsAfterDeclarationsAreFound(t *testing.T) {
+	for code, want := range map[string]int{
+		"\nfunc f() {}\n\nf()":               4,
+		"\nimport \"fmt\"\nfor range 3 {\n}": 3,
+		"\nfunc f() {}\n%%\nf()":             0,
+		"\nfunc f() {}\n}":                   0,
+		"\nfunc f() { x := }":                0,
+		"\nfunc f() {}":                      0,
+	} {
+		if got := lateStatements(code); got != want {
+			t.Errorf("%q gave line %d, want %d", code, got, want)
+		}
+	}
+}
