@@ -14,7 +14,7 @@ class Conformance(jupyter_kernel_test.KernelTests):
     file_extension = ".sklar"
 
     code_hello_world = 'print("hello, world")'
-    code_stderr = "unseeded = mean(sample(clayton(theta = 2), 10))"
+    code_stderr = "turned = clayton(tau = 0.5, rotate = 90)"
     completion_samples = [{"text": "clayt", "matches": {"clayton"}}, {"text": "%%g", "matches": {"%%go"}}]
     complete_code_samples = ["1", "copula c = clayton(theta = 2) { x, y }", "?sample"]
     incomplete_code_samples = ["copula c = clayton(theta = 2) {", "print(", "%%go\nx := 1"]
