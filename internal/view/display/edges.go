@@ -137,7 +137,7 @@ func (c Contour) tile(ctx context.Context, e vine.Edge) (t plot.Tile, approximat
 	}
 	t.X, t.Y, t.Levels, t.Family = sides[0].frame, sides[1].frame, c.Levels, about.colour
 	t.X.Label, t.Y.Label = e.First, e.Second
-	s := surfaces{of: c.Of, model: m, law: law, cells: 70, flat: c.Scale == Uniform}
+	s := surfaces{of: c.Of, model: m, law: law, cells: 110, flat: c.Scale == Uniform}
 	t.Values, err = s.values(ctx, gridSide{0, sides[0], t.X}, gridSide{1, sides[1], t.Y})
 	return t, s.estimated > 0, err
 }
