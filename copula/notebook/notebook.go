@@ -15,8 +15,10 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
 	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/view/diagnose"
 	"github.com/sklar-lang/sklar/internal/view/display"
 	"github.com/sklar-lang/sklar/internal/view/exchange"
+	"github.com/sklar-lang/sklar/internal/view/plot"
 	"github.com/sklar-lang/sklar/interp"
 	"github.com/sklar-lang/sklar/stdlib"
 )
@@ -104,9 +106,10 @@ func formsOf(ctx context.Context, x any) (display.Bundle, error) {
 		v, err = stdlib.FitValue(x)
 	case family.Family, copula.Model, *copula.Table, *copula.Matrix:
 		v, err = interp.ValueOf(x)
-	case fmt.Stringer:
-		html, err := show.HTML(ctx, x)
-		return display.Bundle{Text: x.String(), HTML: html}, err
+	case *show.Plot:
+		return formsOfHeld(ctx, (*display.Held[plot.Figure])(x))
+	case *show.Diagnosis:
+		return formsOfHeld(ctx, (*display.Held[diagnose.Report])(x))
 	default:
 		return display.Value(ctx, x)
 	}
@@ -115,4 +118,11 @@ func formsOf(ctx context.Context, x any) (display.Bundle, error) {
 	}
 	forms, err := stdlib.Display(ctx, v)
 	return display.Bundle(forms), err
+}
+
+func formsOfHeld[T any](ctx context.Context, h *display.Held[T]) (display.Bundle, error) {
+	if h.Content() == nil {
+		return display.Bundle{}, errors.New("the plot or diagnosis is empty; check the error of the function that made it")
+	}
+	return display.Value(ctx, h.Content())
 }

@@ -29,9 +29,9 @@ func HTML(ctx context.Context, x any) (string, error) {
 	}
 	switch own := x.(type) {
 	case *Plot:
-		x = own.figure
+		x = own.figure()
 	case *Diagnosis:
-		x = own.report
+		x = own.report()
 	}
 	b, err := display.Value(ctx, x)
 	return b.HTML, err
@@ -57,13 +57,15 @@ func given(values ...any) error {
 }
 
 // A Plot is a finished figure.
-type Plot struct{ figure *plot.Figure }
+type Plot display.Held[plot.Figure]
+
+func (p *Plot) figure() *plot.Figure { return (*display.Held[plot.Figure])(p).Content() }
 
 func plotOf(f *plot.Figure, err error) (*Plot, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Plot{f}, nil
+	return (*Plot)(display.Hold(f)), nil
 }
 
 // String describes the plot in plain text.
@@ -71,7 +73,7 @@ func (p *Plot) String() string {
 	if given(p) != nil {
 		return "empty plot"
 	}
-	return p.figure.Text
+	return p.figure().Text
 }
 
 // Save writes the plot as SVG, PNG or PDF, according to the extension of path. Names in scripts that join their
@@ -80,7 +82,7 @@ func (p *Plot) Save(ctx context.Context, path string) error {
 	if err := given(p); err != nil {
 		return err
 	}
-	data, err := p.figure.Encode(ctx, strings.ToLower(filepath.Ext(path)))
+	data, err := p.figure().Encode(ctx, strings.ToLower(filepath.Ext(path)))
 	if err != nil {
 		return err
 	}
@@ -129,7 +131,9 @@ func Contour(ctx context.Context, m copula.Model, variables ...string) (*Plot, e
 }
 
 // A Diagnosis is a model's check against data.
-type Diagnosis struct{ report *diagnose.Report }
+type Diagnosis display.Held[diagnose.Report]
+
+func (d *Diagnosis) report() *diagnose.Report { return (*display.Held[diagnose.Report])(d).Content() }
 
 // Diagnose compares a model with the columns of t that have the names of its variables. The margins of a Joint
 // are checked too.
@@ -149,16 +153,16 @@ func Diagnose(ctx context.Context, m copula.Model, t *copula.Table) (*Diagnosis,
 	if err != nil {
 		return nil, err
 	}
-	return &Diagnosis{report}, nil
+	return (*Diagnosis)(display.Hold(report)), nil
 }
 
 // OK reports whether the model passed every check. The right model fails at most 2.5% of the time.
-func (d *Diagnosis) OK() bool { return given(d) == nil && d.report.Passed() }
+func (d *Diagnosis) OK() bool { return given(d) == nil && d.report().Passed() }
 
 // String gives the verdict and the finding of each check.
 func (d *Diagnosis) String() string {
 	if given(d) != nil {
 		return "empty diagnosis"
 	}
-	return display.DiagnosisText(d.report)
+	return display.DiagnosisText(d.report())
 }

@@ -12,6 +12,20 @@ import (
 	"github.com/sklar-lang/sklar/internal/view/plot"
 )
 
+// Held is what the public types of plots and diagnoses are defined over, so that only the module can reach their content.
+type Held[T any] struct{ content *T }
+
+// Hold wraps a plot or a diagnosis.
+func Hold[T any](content *T) *Held[T] { return &Held[T]{content} }
+
+// Content is nil if nothing is held.
+func (h *Held[T]) Content() *T {
+	if h == nil {
+		return nil
+	}
+	return h.content
+}
+
 // Value shows a value of the Go interface.
 func Value(ctx context.Context, x any) (Bundle, error) {
 	extent := func(kind string, rows int64, names []string) string {
