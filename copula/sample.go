@@ -76,7 +76,7 @@ func NewSample(ctx context.Context, m Model, n int64, options Options) (*Sample,
 	if err != nil {
 		return nil, err
 	}
-	s.rowsSeal = block.SealRows(&block.Rows{Draw: s.draw, Values: s.valuesAt, Margins: s.margins, Defaults: s.defaults})
+	s.rowsSeal = block.SealRows(&block.Rows{Model: m, Draw: s.draw, Values: s.valuesAt, Margins: s.margins, Defaults: s.defaults})
 	if s.sampler.Whole != nil {
 		if n > table.MaxCells/int64(len(s.names)) {
 			return nil, fmt.Errorf("the method %q needs the whole sample at once, and %d rows do not fit in memory; "+

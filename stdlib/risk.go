@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -9,11 +10,12 @@ import (
 	"github.com/sklar-lang/sklar/internal/base/suggest"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
+	"github.com/sklar-lang/sklar/internal/stream/importance"
 	"github.com/sklar-lang/sklar/internal/stream/risk"
 )
 
 var riskFunctions = []*value.Function{{
-	Signature: "risk(model, n =, levels = [0.95, 0.99, 0.995], weights =, groups =, quasi = false, given =, seed =, method =)", Topic: "risk",
+	Signature: "risk(model, n =, levels = [0.95, 0.99, 0.995], weights =, groups =, quasi = false, given =, seed =, method =, importance = false)", Topic: "risk",
 	Help: `Measures the loss that is a weighted sum of a joint model's variables, from n simulated rows. In place of the
 model and n it takes a table, a sample, a column, or a row-wise formula of a sample.
 weights is a list in the variables' order, or a record in which
@@ -31,6 +33,12 @@ as in {banks: ["a", "b"]}, where those left out stand alone, or a list with a la
 A margin rises with its copula's u. So with bernoulli(pd) a default is a HIGH u, and defaults cluster
 under upper tail dependence, as in gumbel or clayton(rotate = 180). A textbook model with defaults at u < pd is the same
 as this one with its copula turned by rotate = 180, which changes nothing for gaussian and t.
+
+importance = true draws weighted rows, most of them beyond the levels, as exceedance does. Far levels then need far
+fewer rows, and the field ess has the effective number of rows beyond each.
+
+A notebook or a report shows the result with the distribution of the loss, its exceedance curve and the contributions, and
+plot gives those as a figure.
 
 Memory is bounded whatever n is, and the quantiles of the rows are exact. quasi, given, seed and method are as for sample.`,
 	Example: "joint j = gumbel(tau = 0.5) { x, y ~ lognormal(mu = 0, sigma = 1) }\nrisk(j, 100_000, levels = 0.995, seed = 1)",
@@ -54,15 +62,43 @@ func measureRisk(c *value.Call) (value.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := job.risk(job.options)
+	job.options.Levels = c.Numbers("levels")
+	result, err := job.measure()
 	if err != nil {
 		return nil, err
 	}
 	return newRiskValue(c, job, result)
 }
 
+// measure turns to plain rows where importance sampling has no scheme.
+func (job *riskJob) measure() (*risk.Result, error) {
+	result, err := job.risk(job.options)
+	if none := new(importance.NoSchemeError); errors.As(err, &none) {
+		job.usePlainRows(none.Reason)
+		return job.risk(job.options)
+	}
+	return result, err
+}
+
+func (job *riskJob) usePlainRows(reason string) {
+	job.call.Notef("these are plain rows, without importance sampling: %s", reason)
+	job.options.Importance = false
+}
+
+// readImportance takes a job whose rows were drawn for it.
+func (job *riskJob) readImportance(c *value.Call) {
+	job.options.Importance, job.options.Seed = c.Bool("importance"), job.sample.Seed
+	if job.options.Importance && (c.Has("given") || c.Has("method") || c.Bool("quasi")) {
+		job.usePlainRows("it draws rows in its own way, and so does not go with given, quasi or method")
+	}
+}
+
+// usualLevel has an argument for the examples in errors.
+var usualLevel = map[string]string{"risk": "levels = 0.99", "exceedance": "above = 100"}
+
+// readRiskJob reads all but the levels.
 func readRiskJob(c *value.Call) (job riskJob, err error) {
-	v := c.Unforced("model")
+	v, function, drawn := c.Unforced("model"), c.Function().Name(), false
 	if !streams(v) {
 		v = c.Value("model")
 	}
@@ -72,26 +108,30 @@ func readRiskJob(c *value.Call) (job riskJob, err error) {
 	}
 	switch v.(type) {
 	case value.Table, *value.Sample, *value.Formula:
-		for _, name := range []string{"n", "quasi", "given", "seed", "method"} {
-			if c.Has(name) {
-				return job, c.Errorf(name, "%s is for drawing from a model, but the rows are there already\nleave it out, and name the others: risk(x, levels = 0.99)", name)
+		for _, name := range []string{"n", "quasi", "given", "seed", "method", "importance"} {
+			if c.Has(name) && (name != "importance" || c.Bool(name)) {
+				return job, c.Errorf(name, "%s is for drawing from a model, but the rows are there already\nleave it out, and name the others: %s(x, %s)",
+					name, function, usualLevel[function])
 			}
 		}
 	case value.Modeler, value.Family:
 		if v, err = sample(c); err != nil {
 			return job, err
 		}
-		if asJoint(c.Unforced("model")) == nil {
-			c.Notef("the model has no margins, so risk sums variables between 0 and 1; a joint declaration gives it margins")
+		if drawn = true; asJoint(c.Unforced("model")) == nil {
+			c.Notef("the model has no margins, so %s sums variables between 0 and 1; a joint declaration gives it margins", function)
 		}
 	default:
-		return job, c.Errorf("model", "risk takes a joint model, a table, a sample or a column, not %s\nwrite, for example, risk(model, 1e6)", value.Describe(v))
+		return job, c.Errorf("model", "%s takes a joint model, a table, a sample or a column, not %s\nwrite, for example, %[1]s(model, 1e6, %[3]s)",
+			function, value.Describe(v), usualLevel[function])
 	}
-	job.options.Levels = c.Numbers("levels")
 	if job.stream, err = riskRows(c, v); err != nil {
 		return job, c.Wrap("model", err)
 	}
-	job.readSamples(v)
+	if job.readSamples(v); drawn {
+		job.readImportance(c)
+	}
+	job.options.Distribution = true
 	if job.options.Weights, err = readWeights(c, job.rows.Names()); err != nil || !c.Has("groups") {
 		return job, c.Wrap("weights", err)
 	}

@@ -19,7 +19,9 @@ const fewTailRows = 30
 func (job riskJob) cautions(r *risk.Result) (texts []string) {
 	var levels []risk.Level
 	for _, level := range r.Levels {
-		if level.TailRows < fewTailRows {
+		if level.VaR.Doubt == risk.UnevenWeights {
+			texts = append(texts, unevenWeights(fmt.Sprint("beyond the level ", level.Level), level.TailRows))
+		} else if level.TailRows < fewTailRows {
 			texts = append(texts, fmt.Sprintf("only about %s beyond the level %v, so its figures and their errors are rough",
 				table.Count(int(math.Round(level.TailRows)), "row"), level.Level))
 		} else {
@@ -40,6 +42,11 @@ func (job riskJob) cautions(r *risk.Result) (texts []string) {
 		texts = append(texts, fmt.Sprintf("only a few rows carry %s, so those standard errors may be too small; use more rows", few))
 	}
 	return texts
+}
+
+func unevenWeights(where string, effective float64) string {
+	return fmt.Sprintf("the weights of the rows %s are too few or too uneven to trust (they are worth %s), so the figures may be "+
+		"too low by more than their errors; use more rows, and compare seeds", where, table.Count(int(math.Round(effective)), "row"))
 }
 
 // doubted names the figures that have a doubt, or is empty.

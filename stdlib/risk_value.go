@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -19,11 +20,13 @@ type riskValue struct {
 	about  string
 	levels *table.Table
 	// shares is nil where one variable is the whole loss, which leaves nothing to show.
-	shares *table.Table
+	shares  *table.Table
+	picture display.Loss
 }
 
 func (riskValue) Kind() string                                 { return "risk measure" }
 func (r riskValue) Plain(context.Context) (value.Value, error) { return r.Record, nil }
+func (r riskValue) loss() display.Loss                         { return r.picture }
 
 func (r riskValue) String() string {
 	const mostWhole = 100
@@ -39,25 +42,26 @@ func (r riskValue) String() string {
 	return strings.Join(append(lines, "", "contributions to the mean and to es", text()), "\n")
 }
 
-func (r riskValue) Display(_ context.Context, text string) (display.Bundle, error) {
+func (r riskValue) Display(ctx context.Context, text string) (display.Bundle, error) {
 	sections := []display.Section{{Title: "Risk", About: r.about, Table: r.levels}}
 	if r.shares != nil {
 		sections = append(sections, display.Section{Title: "Contributions", About: "to the mean and to the expected shortfall", Table: r.shares})
 	}
-	return display.Sections(text, sections...), nil
+	return r.picture.Display(ctx, text, sections...)
 }
 
 func newRiskValue(c *value.Call, job riskJob, result *risk.Result) (v riskValue, err error) {
 	cautions := job.cautions(result)
 	warnAll(c, cautions)
-	if v.levels, err = levelsTable(result, slices.Concat(job.inherited, cautions)); err != nil {
+	if v.levels, err = levelsTable(result, c.Bool("importance"), slices.Concat(job.inherited, cautions)); err != nil {
 		return v, err
 	}
 	shares, err := job.contributions(result)
 	if len(result.Means) > 1 {
 		v.shares = shares
 	}
-	v.about = fmt.Sprintf("from %s (%s): mean %v ± %s, sd %v", plot.Count(job.rows.Len(), "row"), job.method(),
+	v.picture = job.picture(result)
+	v.about = fmt.Sprintf("from %s (%s): mean %v ± %s, sd %v", plot.Count(job.rows.Len(), "row"), job.method(result),
 		value.Number(result.Mean.Value), plot.Short(result.Mean.Error, 2), value.Number(result.SD))
 	put := func(name string, value value.Value) {
 		v.Names, v.Values = append(v.Names, name), append(v.Values, value)
@@ -67,30 +71,58 @@ func newRiskValue(c *value.Call, job riskJob, result *risk.Result) (v riskValue,
 	put("sd", value.Number(result.SD))
 	_, single := c.Value("levels").(value.Number)
 	putAll := func(cols []table.Col) {
-		for _, col := range cols {
-			if single {
-				put(col.Name, value.Number(col.Numbers[0]))
-			} else {
-				put(col.Name, value.Column{Name: col.Name, Values: col.Numbers})
-			}
-		}
+		fields := levelFields(cols, single)
+		v.Names, v.Values = append(v.Names, fields.Names...), append(v.Values, fields.Values...)
 	}
 	// The interval comes last, so that the other fields keep their places.
 	cols := table.Cols(v.levels)
-	putAll(cols[:len(cols)-2])
+	late := slices.Index(v.levels.Names(), "var_low")
+	putAll(cols[:late])
 	put("table", value.Table{Table: v.levels})
 	put("contributions", value.Table{Table: shares})
 	put("n", value.Number(job.rows.Len()))
-	put("method", value.String(job.method()))
-	putAll(cols[len(cols)-2:])
+	put("method", value.String(job.method(result)))
+	putAll(cols[late:])
 	return v, err
 }
 
-func (job riskJob) method() string {
+// levelFields gives the columns of a table of levels as fields, which are numbers for a single level.
+func levelFields(cols []table.Col, single bool) (fields value.Record) {
+	for _, col := range cols {
+		var field value.Value = value.Column{Name: col.Name, Values: col.Numbers}
+		if single {
+			field = value.Number(col.Numbers[0])
+		}
+		fields.Names, fields.Values = append(fields.Names, col.Name), append(fields.Values, field)
+	}
+	return fields
+}
+
+// picture marks the highest level, and gives every level a dot.
+func (job riskJob) picture(result *risk.Result) display.Loss {
+	top := slices.MaxFunc(result.Levels, func(a, b risk.Level) int { return cmp.Compare(a.Level, b.Level) })
+	at := " at " + plot.Level(top.Level)
+	l := display.Loss{Steps: result.Steps, DotsName: "var", Parts: job.partNames(), Shortfall: "es" + at,
+		Marks: []display.LossMark{{Name: "var" + at, At: top.VaR.Value}, {Name: "es", At: top.ES.Value}}}
+	for _, level := range result.Levels {
+		l.Dots = [2][]float64{append(l.Dots[0], level.VaR.Value), append(l.Dots[1], 1-level.Level)}
+	}
+	for _, part := range top.Contributions {
+		l.Contributions = append(l.Contributions, part.Value)
+	}
+	return l
+}
+
+func (job riskJob) method(result *risk.Result) string {
 	if job.sample == nil {
 		return "rows of a table"
+	} else if result.Weighted {
+		return "importance sampling"
 	}
 	method := "method " + job.sample.Method
+	if job.options.Importance {
+		method += ", plain rows since such losses are not rare"
+	}
 	if job.options.Replicates > 0 {
 		method += fmt.Sprintf(", quasi-random in %d scramblings", job.options.Replicates)
 	}
@@ -109,10 +141,13 @@ func addRow(cols []table.Col, row ...float64) {
 	}
 }
 
-func levelsTable(result *risk.Result, cautions []string) (*table.Table, error) {
-	cols := []table.Col{{Name: "level"}, {Name: "var"}, {Name: "var_se"}, {Name: "es"}, {Name: "es_se"}, {Name: "var_low"}, {Name: "var_high"}}
+func levelsTable(result *risk.Result, effective bool, cautions []string) (*table.Table, error) {
+	cols := []table.Col{{Name: "level"}, {Name: "var"}, {Name: "var_se"}, {Name: "es"}, {Name: "es_se"}, {Name: "var_low"}, {Name: "var_high"}, {Name: "ess"}}
 	for _, l := range result.Levels {
-		addRow(cols, l.Level, l.VaR.Value, l.VaR.Error, l.ES.Value, l.ES.Error, l.Interval.Low, l.Interval.High)
+		addRow(cols, l.Level, l.VaR.Value, l.VaR.Error, l.ES.Value, l.ES.Error, l.Interval.Low, l.Interval.High, l.TailRows)
+	}
+	if !effective {
+		cols = cols[:len(cols)-1]
 	}
 	var notes []string
 	for _, caution := range cautions {

@@ -7,6 +7,8 @@ import (
 
 // Rows are those of a sample a block at a time, for a reader that wants only some of its columns.
 type Rows struct {
+	// Model is the one that the rows are drawn from.
+	Model Sealed
 	// Draw makes the block that starts at a row, on the copula's scale.
 	Draw func(space *vec.Space, row int64) []vec.Unit
 	// Values gives that block of variable j as the user sees it, which never falls as u rises.

@@ -91,6 +91,9 @@ func (l *Law) Exchangeable() (rho, df float64, ok bool) {
 	return l.corr(0, 1), l.df, l.factor.below != nil
 }
 
+// Parameters gives the correlations and the degrees of freedom.
+func (l *Law) Parameters() (corr func(i, j int) float64, df float64) { return l.corr, l.df }
+
 // quadraticForm is x′R⁻¹x. It asks for one entry of x at a time.
 func (l *Law) quadraticForm(space *vec.Space, lanes int, x func(j int) vec.V) vec.V {
 	sum, rows := space.Const(lanes, 0), l.factor.sweep(space, lanes)

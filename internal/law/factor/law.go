@@ -11,7 +11,7 @@
 //
 // Importance sampling shifts Common.Normals and tilts Common.LogChi, whose likelihood ratio is that of k standard normals
 // and one chi-square, and passes the result to Law.State. Book.Draw then draws the defaults under their own conditional law.
-// To twist them too, take the conditional probability of each loan from Book.Score, which costs a pass over the loans.
+// To twist them too, it takes the conditional law of each variable from Law.Conditional, which costs a pass over them.
 package factor
 
 import (

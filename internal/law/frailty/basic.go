@@ -94,18 +94,26 @@ func LogStable(s *vec.Stream, n int, alpha float64) vec.V {
 	}
 	mark := s.Space().Mark()
 	w := s.Uniform(n)
-	sine := w.SinPi()
+	return LogStableAt(w, w.SinPi(), s.Exponential(n), alpha).Keep(mark)
+}
+
+// LogStableAt is the draw that comes of a uniform w, with sine = sin πw, and an exponential e.
+func LogStableAt(w, sine, e vec.V, alpha float64) vec.V {
 	head := w.Scale(alpha).SinPi().Div(sine).Log()
-	tail := w.Scale(1 - alpha).SinPi().Div(sine.Mul(s.Exponential(n))).Log()
-	return head.AddScaled((1-alpha)/alpha, tail).Keep(mark)
+	tail := w.Scale(1 - alpha).SinPi().Div(sine.Mul(e)).Log()
+	return head.AddScaled((1-alpha)/alpha, tail)
 }
 
 // LogGeometric draws logarithms of the number of trials up to a first success, when the probability of a
 // failure is exp(−exp(logRate)).
 func LogGeometric(s *vec.Stream, logRate vec.V) vec.V {
 	mark := s.Space().Mark()
-	logQuotient := s.Exponential(logRate.Len()).Log().Sub(logRate)
-	return logQuotient.Above(logLargestCount).Choose(logQuotient, logQuotient.Exp().Floor().Log1p()).Keep(mark)
+	return LogNextCount(s.Exponential(logRate.Len()).Log().Sub(logRate)).Keep(mark)
+}
+
+// LogNextCount is the logarithm of the least whole number above x.
+func LogNextCount(logX vec.V) vec.V {
+	return logX.Above(logLargestCount).Choose(logX, logX.Exp().Floor().Log1p())
 }
 
 // Above logLargestCount every float64 is a whole number, so rounding a count changes nothing.

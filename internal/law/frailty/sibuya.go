@@ -42,7 +42,14 @@ func NewSibuya(alpha float64) *Sibuya {
 // Log draws n logarithms.
 func (law *Sibuya) Log(s *vec.Stream, n int) vec.V {
 	mark := s.Space().Mark()
-	logY := s.Uniform(n).Log().Shift(law.logGamma).Scale(-1 / law.alpha)
+	return law.LogRounded(law.LogY(s.Uniform(n).Log())).Keep(mark)
+}
+
+// LogY gives log Y from log W.
+func (law *Sibuya) LogY(logW vec.V) vec.V { return logW.Shift(law.logGamma).Scale(-1 / law.alpha) }
+
+// LogRounded gives the draw that comes of Y.
+func (law *Sibuya) LogRounded(logY vec.V) vec.V {
 	y := logY.Exp()
 	k := y.Floor()
 	z := k.Shift((1 - law.alpha) / 2)
@@ -51,5 +58,5 @@ func (law *Sibuya) Log(s *vec.Stream, n int) vec.V {
 		threshold.Slice()[i] = law.thresholds[int(k.Slice()[i])]
 	}
 	count := y.Less(threshold).Choose(k, k.Shift(1))
-	return logY.Above(logLargestCount).Choose(logY, count.Log()).Keep(mark)
+	return logY.Above(logLargestCount).Choose(logY, count.Log())
 }

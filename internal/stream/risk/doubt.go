@@ -22,6 +22,7 @@ const (
 	Sound Doubt = iota
 	FewRows
 	HeavyTail
+	UnevenWeights
 )
 
 const (

@@ -22,6 +22,9 @@ import (
 // Next takes the merged partials of a pass, and gives the plan that follows. It changes neither.
 func (p *Plan) Next(whole *Partial) (*Plan, error) {
 	const mostPasses = 200 // each narrows a window 2048-fold, and float64 spans 2100 binary digits
+	if p.Weighting != nil {
+		return p.nextWeighted(&whole.Weighted)
+	}
 	if got := whole.All.count(); got != p.Rows || len(whole.Windows) != len(p.Windows) {
 		return nil, fmt.Errorf("the partials hold %d rows, but the pass has %d; merge that of each range exactly once", got, p.Rows)
 	}
@@ -33,6 +36,11 @@ func (p *Plan) Next(whole *Partial) (*Plan, error) {
 	g := p.judgeOf(whole)
 	if p.Rows == p.Total {
 		next.Figures = p.overall(g)
+		next.Figures.Steps = p.steps(whole.Bins)
+	}
+	if p.Exceedance {
+		next.Figures.Exceedance = p.exceedanceOf(g, &whole.Windows[0])
+		return &next, nil
 	}
 	for k, w := range p.Windows {
 		s := p.search(w, &whole.Windows[k])

@@ -9,6 +9,10 @@ type Partial struct {
 	Windows []WindowPartial
 	// Extremes has one for each column of All.
 	Extremes []Extremes
+	// Bins count the losses for a Distribution.
+	Bins []Bin
+	// Weighted stands for all the above in a pass over weighted rows.
+	Weighted WeightedPartial
 }
 
 // A Tally sums a set of rows. Its columns are the parts and then the loss, all centred.
@@ -69,13 +73,14 @@ func (s *WindowPartial) keep(rows []float64, defaults []uint64) {
 
 // Merge adds another partial of the same plan, and leaves that as it is.
 func (p *Partial) Merge(other *Partial) {
-	if len(other.Windows) == 0 {
+	if p.Weighted.merge(&other.Weighted); len(other.Windows) == 0 {
 		return
 	}
 	if len(p.Windows) == 0 {
 		p.Windows, p.Extremes = make([]WindowPartial, len(other.Windows)), make([]Extremes, len(other.Extremes))
 	}
 	p.All.merge(other.All)
+	p.addBins(other.Bins, 0, len(other.Bins)-1)
 	for j, theirs := range other.Extremes {
 		p.Extremes[j].merge(theirs)
 	}

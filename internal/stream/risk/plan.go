@@ -18,7 +18,8 @@
 // and in whatever order the partials are merged. Measure does it all in one process.
 //
 // A pass sums the rows whose loss is above a window, and seeks the value at risk inside it with a rank.Histogram. The
-// first rows choose the windows, so that one whole pass is usually enough.
+// first rows choose the windows, so that one whole pass is usually enough. With importance sampling the rows have weights,
+// and weighted.go has their passes.
 package risk
 
 import (
@@ -45,6 +46,14 @@ type Options struct {
 	Replicates int
 	// EffectiveRows, if not 0, widens the errors to those of so many independent rows.
 	EffectiveRows float64
+	// Exceedance asks for the losses Above a level, and not for Levels.
+	Exceedance bool
+	Above      float64
+	// Distribution asks for the Steps of the result.
+	Distribution bool
+	// Importance asks for weighted rows from this Seed, in place of the source's own. That must be a plain sample of a model.
+	Importance bool
+	Seed       uint64
 }
 
 // A Plan is what the next pass must do, with all that earlier passes have settled.
@@ -55,11 +64,15 @@ type Plan struct {
 	Pass        int
 	// Centre is taken off each part and, last, off the loss, so that their squares keep their digits.
 	Centre []float64
+	// Scale is about the spread of the loss.
+	Scale float64
 	// Book says that the rows are read as the defaults of loans.
 	Book bool
 	// Room is the most rows that a window keeps.
 	Room    int64
 	Windows []Window
+	// Weighting is set, in place of Windows, while passes over weighted rows are left.
+	Weighting *Weighting
 	// Figures is set by the first whole pass, and complete once no window is left.
 	Figures *Result
 }
@@ -92,7 +105,8 @@ const (
 	slopeReach = 2
 )
 
-// NewPlan reads the first rows of src, and plans the first pass.
+// NewPlan reads the first rows of src, and plans the first pass. With Importance it may answer an *importance.NoSchemeError,
+// and it takes the source's own rows if the losses in question are not rare.
 func NewPlan(ctx context.Context, src table.Source, options Options) (*Plan, error) {
 	return newPlan(ctx, src, options, defaultBudget)
 }
@@ -101,8 +115,19 @@ func newPlan(ctx context.Context, src table.Source, options Options, b budget) (
 	if err := options.check(src); err != nil {
 		return nil, err
 	}
+	if options.Exceedance {
+		options.Groups = make([]int, len(options.Weights))
+	}
+	if options.Importance {
+		if p, err := options.weighted(ctx, src); p != nil || err != nil {
+			return p, err
+		}
+	}
+	if err := options.checkTails(src.Len()); err != nil {
+		return nil, err
+	}
 	p := &Plan{Options: options, Total: src.Len(), Rows: src.Len(), Pass: 1, Centre: make([]float64, options.parts()+1), Book: isBook(src, options.Weights)}
-	if p.Room = max(1, b.kept/int64(p.dense()+p.words()+2)/int64(len(options.Levels))); p.byLoan() && len(options.Levels) <= fewLevels {
+	if p.Room = max(1, b.kept/int64(p.dense()+p.words()+2)/int64(max(1, len(options.Levels)))); p.byLoan() && len(options.Levels) <= fewLevels {
 		p.Room = max(p.Room, b.kept>>10) // a large book may take more memory, but no more passes
 	}
 	// The pilot's rows are made twice, so a short run has a short pilot.
@@ -112,6 +137,9 @@ func newPlan(ctx context.Context, src table.Source, options Options, b budget) (
 		return nil, err
 	}
 	slices.Sort(losses)
+	if p.Scale = p.spread(losses); p.Exceedance {
+		p.Room, p.Windows = 1, []Window{{Window: rank.Window{Low: p.Above, High: p.Above}}}
+	}
 	mostInside := 0.0
 	for k, level := range p.Levels {
 		at, _ := split(level, rows)
@@ -143,7 +171,7 @@ func (o Options) check(src table.Source) error {
 		return errors.New("a weight is not a finite number; give 0 for a variable that plays no part")
 	case len(o.Groups) > 0 && (len(o.Groups) != len(o.Weights) || slices.Min(o.Groups) < 0 || o.parts() > len(o.Weights)):
 		return errors.New("each column needs a group, and the groups are numbered from 0")
-	case len(o.Levels) == 0 || len(o.Levels) > mostLevels:
+	case len(o.Levels) == 0 && !o.Exceedance || len(o.Levels) > mostLevels:
 		return fmt.Errorf("there are %d levels; give from 1 to %d", len(o.Levels), mostLevels)
 	case o.Replicates < 0 || o.Replicates == 1 || o.Replicates > 0 && lanes%o.Replicates != 0:
 		return fmt.Errorf("the rows cannot form %d replicates; use 0, or a divisor of %d above 1", o.Replicates, lanes)
@@ -156,6 +184,13 @@ func (o Options) check(src table.Source) error {
 		if !(level > 0 && level < 1) {
 			return fmt.Errorf("a level lies strictly between 0 and 1, unlike %v: write 99.5%% as 0.995", level)
 		}
+	}
+	return nil
+}
+
+// checkTails refuses a level that n plain rows cannot reach.
+func (o Options) checkTails(n int64) error {
+	for _, level := range o.Levels {
 		if _, tail := split(level, n); tail < 1 {
 			return fmt.Errorf("%d rows leave none beyond the level %v; use at least %.0f, and a hundred times as many for a useful figure",
 				n, level, math.Ceil(1/(1-level)-1e-6))
@@ -177,7 +212,7 @@ func split(level float64, n int64) (r int64, tail float64) {
 func (p *Plan) loss() int { return len(p.Centre) - 1 }
 
 // Done reports whether the figures are complete.
-func (p *Plan) Done() bool { return len(p.Windows) == 0 }
+func (p *Plan) Done() bool { return len(p.Windows) == 0 && p.Weighting == nil }
 
 // Result gives the figures of a plan that is Done.
 func (p *Plan) Result() *Result { return p.Figures }

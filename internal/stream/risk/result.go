@@ -25,12 +25,18 @@ type Result struct {
 	// Means has the mean of each weighted column, or group. They add up to Mean.
 	Means  []Figure
 	Levels []Level
+	// Exceedance is set if it was asked for. With weighted rows there is then no other figure.
+	Exceedance *Exceedance
+	// Steps rise, and are the distribution of the loss.
+	Steps []Step
+	// Weighted says that the rows came from importance sampling.
+	Weighted bool
 }
 
 // A Level has the figures of the upper tail of the loss.
 type Level struct {
 	Level float64
-	// TailRows is the rows' worth of probability beyond the level.
+	// TailRows is the rows' worth of probability beyond the level, or the effective number of weighted rows there.
 	TailRows float64
 	// VaR is the least loss that at least that share of the rows do not exceed, and ES the mean of the tail beyond.
 	VaR, ES Figure

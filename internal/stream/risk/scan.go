@@ -25,7 +25,9 @@ func (p *Plan) Scan(ctx context.Context, src table.Source, from, to int64, progr
 		return nil, fmt.Errorf("the plan is for %d rows of %d columns, which these are not", p.Total, len(p.Weights))
 	}
 	edge := func(row int64) int64 { return min(p.Rows, (min(row, p.Rows)+unitRows-1)/unitRows*unitRows) }
-	from, to = edge(from), edge(to)
+	if from, to = edge(from), edge(to); p.Weighting != nil {
+		return p.scanWeighted(ctx, src, from, to, progress)
+	}
 	part := &Partial{Windows: make([]WindowPartial, len(p.Windows)), Extremes: p.newExtremes()}
 	replicates, columns := max(1, p.Replicates), p.dense()+1
 	part.All.grow(replicates, columns)
@@ -90,6 +92,7 @@ func (p *Plan) weigh(ctx context.Context, names []string, chunk table.Chunk, los
 type worker struct {
 	chunk           table.Chunk
 	loans           loanCounts
+	binned          binned
 	losses, centred []float64
 	columns         [][]float64
 	above, inside   []int
@@ -114,6 +117,9 @@ func (w *worker) look(ctx context.Context, p *Plan) error {
 		w.centred[i] = loss - centre
 	}
 	w.columns, w.sums = append(append(w.columns[:0], parts...), w.centred), w.sums[:0]
+	if p.Distribution {
+		w.binned.count(p, w.losses)
+	}
 	if w.windows == nil {
 		w.windows, w.extremes = make([]windowRows, len(p.Windows)), p.newExtremes()
 	}
@@ -231,6 +237,7 @@ func (w *worker) report(part *Partial) {
 		}
 	}
 	w.loans.report(part)
+	part.addBins(w.binned.bins, w.binned.first, w.binned.last)
 	for j := range w.extremes {
 		mine, all := &w.extremes[j], &part.Extremes[j]
 		all.merge(*mine)
