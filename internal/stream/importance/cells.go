@@ -199,8 +199,6 @@ type sketch struct {
 	// counts has the number of variables that each class stands for.
 	counts []float64
 	cells  int
-	// partial says that some classes are left out.
-	partial bool
 	// centre is the sum of all centres. top is the most that the loss can be above it, and step its least rise, or 0.
 	centre, top, step float64
 }
@@ -226,7 +224,6 @@ func (l *Loss) sketchOf(classes []*class) *sketch {
 	passed := 0.5
 	for i, chance := range chances(random, min(sketchClasses, sketchCells*len(random)/max(1, cells))) {
 		if passed += chance; passed < 1 {
-			s.partial = true
 			continue
 		}
 		c, count := random[i], float64(len(random[i].members))/chance

@@ -115,9 +115,9 @@ type draw struct {
 	shifts [][]float64
 	chosen *[vec.Block]int
 	wide   vec.Mask
-	// values and sizes have X and S of the variables taken so far, and logWide the log ratio of a wide component's normal ones.
+	// values and sizes have X and S of the variables taken so far.
 	values, sizes []vec.V
-	logWide, ones vec.V
+	ones          vec.V
 }
 
 func (d *draw) smooth() bool { return false }
@@ -136,12 +136,22 @@ func (d *draw) shift() vec.V {
 func (d *draw) normal() vec.V {
 	mark, share := d.stream.Space().Mark(), wideShare(d.kinds)
 	z := d.stream.Normal(vec.Block)
-	z = d.wide.And(d.stream.Uniform(vec.Block).Below(share)).Choose(z.Scale(stretch), z).Add(d.shift())
-	logOdds := z.Square().Affine((1-1.0/(stretch*stretch))/2, vec.Log(share/(1-share)/stretch))
-	d.logWide.Accumulate(1, logOdds.Log1pExp().Shift(vec.Log1p(-share)))
-	z = z.Keep(mark)
+	z = d.wide.And(d.stream.Uniform(vec.Block).Below(share)).Choose(z.Scale(stretch), z).Add(d.shift()).Keep(mark)
 	d.values, d.sizes = append(d.values, z), append(d.sizes, d.ones)
 	return z
+}
+
+// logStretched is what stretching adds to the log density ratio of wide component k.
+func (d *draw) logStretched(k int) vec.V {
+	sum, share := d.zeros(), wideShare(d.kinds)
+	for i, kind := range d.kinds {
+		if mark := sum.Space().Mark(); !kind.tempered {
+			logOdds := d.values[i].Shift(-d.shifts[i][k]).Square().Affine((1-1.0/(stretch*stretch))/2, vec.Log(share/(1-share)/stretch))
+			sum.Accumulate(1, logOdds.Log1pExp().Shift(vec.Log1p(-share)))
+			sum.Space().Release(mark)
+		}
+	}
+	return sum
 }
 
 func (d *draw) tempered(logSize vec.V) vec.V {

@@ -50,7 +50,7 @@ type Component struct {
 	Share float64
 	// Shift has the mean of each normal variable, and the tilt τ of each other.
 	Shift []float64
-	// Wide stretches a few normal variables of each row, chosen at random, in search of causes that no shift has found.
+	// Wide stretches a few normal variables of each row, chosen at random, to reach the losses that no other component does.
 	Wide bool
 }
 

@@ -1,6 +1,5 @@
-// The pilot starts with a component at each mode, and improves them by the cross-entropy method. It draws rows, and gives
-// each that is above the level to the components in proportion to their densities there. A component's new share is its part
-// of those rows' weight, and its new shifts make the means of the common variables those of its rows.
+// The pilot starts with a component at each mode, and then takes turns to draw rows and to improve the components from them.
+// For a quantile it must also find the level to aim at, which it raises in stages.
 
 package importance
 
@@ -12,18 +11,19 @@ import (
 
 	"github.com/sklar-lang/sklar/internal/base/parallel"
 	"github.com/sklar-lang/sklar/internal/law/block"
+	"github.com/sklar-lang/sklar/internal/num/special"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
 const (
-	// PilotRows is the size of one round of the pilot, and rounds is their number for a target.
-	PilotRows, rounds = 8 * vec.Block, 3
-	// Common is the probability from which plain rows do about as well.
-	Common = 0.1
+	// pilotRows is the size of one round of the pilot, and rounds is their number for a target.
+	pilotRows, rounds = 8 * vec.Block, 3
+	// notRare is the probability from which plain rows do about as well.
+	notRare = 0.1
 	// plainShare is δ. Quantiles come with the mean and the whole distribution, which need more plain rows.
 	plainShare, plainShareForQuantiles = 0.1, 0.25
-	// The components keep evenShare in equal parts, and the wide one leastWide, whatever the pilot sees.
-	evenShare, leastWide = 0.1, 0.05
+	// The components at the modes, and the wide ones, keep so much in equal parts, whatever the pilot sees.
+	evenShare, wideEvenShare = 0.1, 0.2
 )
 
 // A pilot draws each round from a seed of its own.
@@ -32,11 +32,11 @@ type pilot struct {
 	seed, round uint64
 }
 
-// Above chooses the proposal for the probability of a loss above a level. It is the zero Proposal if that is Common.
+// Above chooses the proposal for the probability of a loss above a level. It is the zero Proposal if that is not rare.
 func (l *Loss) Above(ctx context.Context, level float64, seed uint64) (Proposal, error) {
 	p := &pilot{Loss: l, seed: seed}
 	plain, err := p.run(ctx, Proposal{}, vec.Block, nil)
-	if err != nil || plain.quantile(Common) > level {
+	if err != nil || plain.quantile(notRare) > level {
 		return Proposal{}, err
 	}
 	target, _, err := p.fit(ctx, level, rounds)
@@ -45,13 +45,13 @@ func (l *Loss) Above(ctx context.Context, level float64, seed uint64) (Proposal,
 }
 
 // Beyond chooses the proposal for the quantiles with these upper tail probabilities, and for the losses beyond them. It is
-// the zero Proposal if all are Common.
+// the zero Proposal if none is rare.
 func (l *Loss) Beyond(ctx context.Context, tails []float64, seed uint64) (proposal Proposal, err error) {
 	// A target serves the probabilities down to its own over this.
 	const served = 20
 	p := &pilot{Loss: l, seed: seed}
-	seen, err := p.run(ctx, proposal, PilotRows, nil)
-	last := Common * served * 0.999
+	seen, err := p.run(ctx, proposal, pilotRows, nil)
+	last := notRare * served * 0.999
 	for _, tail := range slices.Backward(slices.Sorted(slices.Values(tails))) {
 		if err != nil || tail*served > last {
 			continue
@@ -88,7 +88,8 @@ func (p *pilot) descend(ctx context.Context, seen rows, tail float64) (best Targ
 			return best, seen, err
 		}
 		// Rows that were aimed lower can miss a cause, and so put the quantile too low.
-		if best, seen = target, next; reached && seen.above(level) < 3*tail {
+		best, seen = target, next
+		if found, _ := seen.above(level); reached && found < 3*tail {
 			break
 		}
 	}
@@ -97,17 +98,22 @@ func (p *pilot) descend(ctx context.Context, seen rows, tail float64) (best Targ
 
 // fit gives the target for a level after so many rounds, and the rows of the last.
 func (p *pilot) fit(ctx context.Context, level float64, rounds int) (target Target, seen rows, err error) {
+	// Rows without a twist that are worth fewer than this get one after all.
+	const leastEffective = 0.02 * pilotRows
 	target, err = p.start(ctx, level)
 	for i := 0; i < rounds && err == nil; i++ {
 		tallies := make([]tally, len(target.Components))
-		if seen, err = p.run(ctx, Proposal{[]Target{target}}, PilotRows, tallies); err == nil {
-			target.improve(p.commons(), tallies)
+		if seen, err = p.run(ctx, Proposal{[]Target{target}}, pilotRows, tallies); err != nil {
+			break
 		}
+		target.improve(p.commons(), tallies)
+		_, effective := seen.above(level)
+		target.Twist = target.Twist || i > 0 && !(effective >= leastEffective)
 	}
 	return target, seen, err
 }
 
-// start puts a component at each mode, and a wide one that has the tilts of the first.
+// start puts a component at each mode, and some wide ones around them.
 func (p *pilot) start(ctx context.Context, level float64) (Target, error) {
 	classes, err := p.classes(ctx, []float64{level})
 	if err != nil {
@@ -118,116 +124,55 @@ func (p *pilot) start(ctx context.Context, level float64) (Target, error) {
 	if err != nil {
 		return Target{}, err
 	}
-	// A twist takes a pass over the variables, and a large book can do without if its common variables are the whole cause.
-	const fewCells, leastB = 256, 1
-	target := Target{Loss: level, Share: 1 - plainShare}
-	target.Twist = s.cells <= fewCells || slices.ContainsFunc(modes, func(m point) bool { return m.b > leastB })
-	if err := s.toShifts(ctx, modes); err != nil {
-		return target, err
-	}
-	for _, m := range modes {
-		target.Components = append(target.Components, Component{Share: vec.Exp((modes[0].cost - m.cost) / 2), Shift: m.zeta})
-	}
-	if kinds := p.commons(); slices.Contains(kinds, common{}) {
-		wide := Component{Shift: make([]float64, len(kinds)), Wide: true}
-		for i, kind := range kinds {
-			if kind.tempered {
-				wide.Shift[i] = modes[0].zeta[i]
-			}
-		}
-		target.Components = append(target.Components, wide)
+	target := Target{Loss: level, Share: 1 - plainShare, Twist: s.wantsTwist(modes)}
+	points := slices.Concat(modes, p.around(modes))
+	err = s.toShifts(ctx, points)
+	for k, m := range points {
+		target.Components = append(target.Components, Component{vec.Exp((modes[0].cost - m.cost) / 2), m.zeta, k >= len(modes)})
 	}
 	target.share()
-	return target, nil
+	return target, err
 }
 
-// share makes the components' shares add up to 1, and gives each its least.
-func (t *Target) share() {
-	total, least, shifted := 0.0, make([]float64, len(t.Components)), float64(len(t.Components))
-	if t.Components[len(least)-1].Wide {
-		shifted--
+// wantsTwist weighs the cost of a twist, a pass over all the cells, against the variance without one. A mode's rows are then
+// above the level with a probability of about Φ(−b).
+func (s search) wantsTwist(modes []point) bool {
+	const fewCells, leastShare, usualShare = 256, 1e-3, 1e-2
+	var total, variance float64
+	for _, m := range modes {
+		total += vec.Exp(modes[0].cost - m.cost)
 	}
-	free := 1.0
-	for k, c := range t.Components {
-		if least[k] = evenShare / shifted; c.Wide {
-			least[k] = leastWide
-		}
-		total, free = total+c.Share, free-least[k]
-	}
-	for k, c := range t.Components {
-		t.Components[k].Share = math.FMA(free, c.Share/total, least[k])
-	}
-}
-
-// A tally sums the weights of a component's rows above the level, their squares, and their products with the common variables.
-type tally struct {
-	weight, square float64
-	values, sizes  []float64
-}
-
-func (t *tally) add(weights vec.V, common *draw) {
-	if t.values == nil {
-		t.values, t.sizes = make([]float64, len(common.values)), make([]float64, len(common.values))
-	}
-	t.weight, t.square = t.weight+weights.Sum(), t.square+weights.Square().Sum()
-	for i := range t.values {
-		mark := weights.Space().Mark()
-		t.values[i] += weights.Mul(common.values[i]).Sum()
-		t.sizes[i] += weights.Mul(common.sizes[i]).Sum()
-		weights.Space().Release(mark)
-	}
-}
-
-func (t *tally) merge(other tally) {
-	if t.values == nil {
-		t.values, t.sizes = make([]float64, len(other.values)), make([]float64, len(other.values))
-	}
-	t.weight, t.square = t.weight+other.weight, t.square+other.square
-	for i := range other.values {
-		t.values[i], t.sizes[i] = t.values[i]+other.values[i], t.sizes[i]+other.sizes[i]
-	}
-}
-
-func (t *Target) improve(kinds []common, tallies []tally) {
-	total := 0.0
-	for _, own := range tallies {
-		total += own.weight
-	}
-	if !(total > 0) {
-		return
-	}
-	// A share keeps part of its old value, since one round may have no row of a cause that matters.
-	const kept = 0.3
-	for k, own := range tallies {
-		c := &t.Components[k]
-		if c.Share = math.FMA(kept, c.Share, (1-kept)*own.weight/total); own.square > 0 {
-			c.move(kinds, own)
+	for _, m := range modes {
+		if share := vec.Exp(modes[0].cost-m.cost) / total; share > leastShare {
+			variance += share * share / max(share, usualShare) / special.NormalCDF(-m.b)
 		}
 	}
-	t.share()
+	slowdown := 5.0
+	if s.book != nil { // which otherwise draws only its defaults
+		slowdown = 50
+	}
+	return s.cells <= fewCells || variance > slowdown
 }
 
-// move takes the shifts towards those of the rows, as far as these are more than noise. The mean of m effective rows of k
-// normal variables is off by k/m in squared distance, which is taken off as James and Stein do.
-func (c *Component) move(kinds []common, own tally) {
-	const doubt = 10
-	effective, goal := own.weight*own.weight/own.square, slices.Clone(c.Shift)
-	var normals, distance float64
-	for i, kind := range kinds {
-		if shift := kind.shiftFor(own.values[i] / own.sizes[i]); isFinite(shift) && (kind.tempered || !c.Wide) {
-			goal[i] = shift
+// around gives the centres of the wide components: the first few modes with less of their tilts, and the first mode with none
+// of its normal shifts, or of its tilts.
+func (p *pilot) around(modes []point) (centres []point) {
+	const few, less = 3, 0.7
+	add := func(mode point, ofShifts, ofTilts float64) {
+		centre := point{zeta: make([]float64, len(mode.zeta)), cost: mode.cost + 4}
+		for i, kind := range p.commons() {
+			if centre.zeta[i] = ofShifts * mode.zeta[i]; kind.tempered {
+				centre.zeta[i] = ofTilts * mode.zeta[i]
+			}
 		}
-		if !kind.tempered {
-			normals, distance = normals+1, math.FMA(goal[i]-c.Shift[i], goal[i]-c.Shift[i], distance)
-		}
+		centres = append(centres, centre)
 	}
-	for i, kind := range kinds {
-		share := effective / (effective + doubt)
-		if !kind.tempered && distance > 0 {
-			share *= max(0, 1-normals/effective/distance)
-		}
-		c.Shift[i] = math.FMA(share, goal[i]-c.Shift[i], c.Shift[i])
+	for _, mode := range modes[:min(len(modes), few)] {
+		add(mode, 1, less)
 	}
+	add(modes[0], 0, 1)
+	add(modes[0], 1, 0)
+	return centres
 }
 
 // rows are those of a round, from the largest loss down.
@@ -246,13 +191,15 @@ func (r rows) quantile(tail float64) float64 {
 	return r[len(r)-1].loss
 }
 
-func (r rows) above(level float64) (sum float64) {
+// above gives the probability of a loss above a level, and the effective number of rows there.
+func (r rows) above(level float64) (p, effective float64) {
+	var sum, squares float64
 	for _, row := range r {
 		if row.loss > level {
-			sum += row.weight
+			sum, squares = sum+row.weight, math.FMA(row.weight, row.weight, squares)
 		}
 	}
-	return sum / float64(len(r))
+	return sum / float64(len(r)), sum / squares * sum
 }
 
 // run draws a round. If there are tallies, it adds to them the rows above the level of the proposal's one target.

@@ -115,7 +115,7 @@ func (s *Sampler) Draw(stream *vec.Stream, b *Block) {
 // choose gives each lane a part, and lists for each level the lanes that are twisted to it.
 func (s *Sampler) choose(choices, stream *vec.Stream) (*draw, []vec.Mask) {
 	none, ones := vec.NoLanes(vec.Block), stream.Space().Const(vec.Block, 1)
-	d := &draw{kinds: s.commons(), stream: stream, shifts: s.shifts, chosen: new([vec.Block]int), wide: none, logWide: ones.Const(0), ones: ones}
+	d := &draw{kinds: s.commons(), stream: stream, shifts: s.shifts, chosen: new([vec.Block]int), wide: none, ones: ones}
 	lanes := slices.Repeat([]vec.Mask{none}, len(s.levels))
 	twisted := choices.Uniform(vec.Block).Above(untwisted)
 	for lane, u := range choices.Uniform(vec.Block).Slice() {
@@ -139,11 +139,11 @@ func (s *Sampler) weigh(b *Block, logTwists []vec.V) {
 	}
 	terms, total := slices.Concat(d.values, d.sizes, []vec.V{d.ones}), d.ones.Const(0)
 	b.ratios = b.ratios[:0]
-	for _, p := range s.parts {
+	for k, p := range s.parts {
 		mark := space.Mark()
 		logRatio := vec.Combine(p.coefficients, terms)
 		if p.wide {
-			logRatio = logRatio.Add(d.logWide)
+			logRatio = logRatio.Add(d.logStretched(k))
 		}
 		if p.twist >= 0 {
 			logRatio = logRatio.Add(logTwists[p.twist])

@@ -200,7 +200,7 @@ func (m moments) mean(y weightedSums, edge, n float64) Figure {
 }
 
 // The weights are too uneven if they are worth fewer rows than this, or if one row has this share of a variance.
-const leastEffective, mostDominance = 100, 0.25
+const leastEffective, mostDominance = 100, 0.5
 
 func (m moments) effective() float64 {
 	if m.square == 0 {
