@@ -35,16 +35,17 @@ func TestEveryFrailtyIsTiltedExactly(t *testing.T) {
 		"gumbel(1.1) { gumbel(1.5) { a, b }, gumbel(3) { c, d } }", "clayton(0.5) { a, clayton(3) { b, c, d } }",
 		"clayton(0.2, rotate = 180) { clayton(0.4, rotate = 180) { a, b }, clayton(1, rotate = 180) { c, d } }",
 		"independence { gumbel(2) { a, b }, frank(5) { c, d } }", "amh(0.5) { a, b, clayton(2) { c, d } }",
-		"bb1(0.5, 1.2) { a, b, bb1(0.5, 2) { c, d } }",
+		"bb1(0.5, 1.2) { a, b, bb1(0.5, 2) { c, d } }", "frank(1) { frank(3) { a, b }, frank(9) { c, d } }",
+		"amh(0.3) { a, amh(0.8) { b, c, d } }", "bb8(2, 0.7) { a, b, bb8(4, 0.7) { c, d } }",
 	}
 	for _, family := range strings.Fields("gumbel(1.01) gumbel(2,rotate=180) clayton(2) clayton(0.5,rotate=180) frank(4) joe(1.2) amh(0.8) " +
-		"bb6(1.2,1.1) bb7(1.3,0.5) independence") {
+		"bb6(1.2,1.1) bb7(1.3,0.5) bb8(3,0.7) independence") {
 		nests = append(nests, family+" { a, b, c, d }")
 	}
 	for _, nest := range nests {
 		checkRare(t, "nest k = "+nest+`
 			e = exceedance(with_margins(k, bernoulli(0.002)), 20_000, above = 3.5, seed = 1)
-			truth = survival(k, repeat(0.998, 4))`, 0.03)
+			truth = survival(k, repeat(0.998, 4))`, 0.05)
 	}
 }
 

@@ -26,6 +26,13 @@ type Step interface {
 	LogC(logT, logF vec.V) vec.V
 }
 
+// A CountingStep leads from one whole number to another. A piece has the generating function 1 − (1 − z·exp(−η))^α, up to
+// a factor.
+type CountingStep interface {
+	Step
+	LogEta() float64
+}
+
 // PowerStep is t^(1/β), whose frailty is stable.
 type PowerStep struct{ Beta float64 }
 
@@ -86,6 +93,7 @@ func (t TiltStep) Draw(s *vec.Stream, logV vec.V) vec.V {
 type SibuyaStep struct{ Alpha, LogEta0, LogEta1 float64 }
 
 func (s SibuyaStep) Form() (float64, bool) { return s.Alpha, true }
+func (s SibuyaStep) LogEta() float64       { return s.LogEta1 }
 func (s SibuyaStep) LogA(logT vec.V) vec.V { return LogOdds(logT, s.LogEta1) }
 
 func (s SibuyaStep) LogC(_, logF vec.V) vec.V {
@@ -119,9 +127,8 @@ func (a amhStep) Invert(logF vec.V) vec.V  { return logLog1p(logExpm1(logF).Shif
 func (amhStep) Form() (float64, bool)      { return -1, true }
 func (a amhStep) LogC(logT, _ vec.V) vec.V { return logT.Exp().Shift(-a.logQ) }
 
-func (a amhStep) LogA(logT vec.V) vec.V {
-	return LogOdds(logT, vec.Log(vec.Log1pExp(a.logP-a.logQ)))
-}
+func (a amhStep) LogEta() float64       { return vec.Log(vec.Log1pExp(a.logP - a.logQ)) }
+func (a amhStep) LogA(logT vec.V) vec.V { return LogOdds(logT, a.LogEta()) }
 
 func (a amhStep) Draw(s *vec.Stream, logV vec.V) vec.V {
 	return frailty.LogPoisson(s, frailty.LogGamma(s, logV.Exp()).Shift(a.logQ-a.logP)).LogAddExp(logV)

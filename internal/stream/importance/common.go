@@ -1,80 +1,48 @@
-// A common variable is of one of two kinds, and each has an exponential family of laws around its own.
+// A common variable is standard normal, and is shifted, or else it is one of the sums in tilts.go, and is tilted. A shift to the
+// mean μ has the density ratio exp(μX − μ²/2), and the relative entropy μ²/2.
 //
-// A standard normal X is shifted to the mean μ, and the ratio of the densities is exp(μX − μ²/2).
-//
-// A tempered stable X of size S has the Laplace transform exp(−S g(t)), with g(t) = (1 + t)^α − 1, or with g(t) = log(1 + t)
-// for α = 0, where it is a gamma variable. Tilted by τ, it is e^τ times such a variable of size Se^(−ατ). With r = e^(−τ),
-//
-//	the ratio of the densities is   exp((1 − r)X + S g(r − 1))
-//	its mean is                     S g′(r − 1)
-//	its relative entropy is         S (g(r − 1) − (r − 1) g′(r − 1))
-//
-// The search for modes puts both kinds on one scale ζ, on which ζ²/2 is that entropy: so ζ = μ for a normal variable.
+// The search for modes puts both kinds on one scale ζ, on which the relative entropy is ζ²/2.
 
 package importance
 
 import (
 	"math"
 
-	"github.com/sklar-lang/sklar/internal/law/frailty"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
-// A common is the kind of a common variable.
-type common struct {
-	tempered bool
-	alpha    float64
-}
+// A common is the kind of a common variable. The zero value is a normal one.
+type common struct{ sum sum }
 
-// mostTilt and logLargestSize keep the terms of a ratio finite. At that size any tilt makes the ratio 0 or infinite.
-const mostTilt, logLargestSize = 600, 80
+func (c common) tilted() bool { return c.sum != nil }
 
-// logRatio gives the logarithm of the ratio as aX + bS. A normal variable has the size 1.
+// logRatio gives the logarithm of the density ratio as aX + bS. A normal variable has the size 1.
 func (c common) logRatio(shift float64) (a, b float64) {
-	switch {
-	case !c.tempered:
-		return shift, -shift * shift / 2
-	case c.alpha == 0:
-		return -vec.Expm1(-shift), -shift
+	if c.tilted() {
+		return c.sum.logRatio(shift)
 	}
-	return -vec.Expm1(-shift), vec.Expm1(-c.alpha * shift)
-}
-
-// logSlope is log g′(0).
-func (c common) logSlope() float64 {
-	if c.alpha == 0 {
-		return 0
-	}
-	return vec.Log(c.alpha)
+	return shift, -shift * shift / 2
 }
 
 // shiftFor gives the shift under which X has a mean of so much for each unit of size.
 func (c common) shiftFor(mean float64) float64 {
-	if !c.tempered {
-		return mean
+	if c.tilted() {
+		return c.sum.tiltFor(vec.Log(mean))
 	}
-	return clamp((vec.Log(mean)-c.logSlope())/(1-c.alpha), mostTilt)
-}
-
-// entropy is that of a tempered variable of size 1.
-func (c common) entropy(tilt vec.V) vec.V {
-	if c.alpha == 0 {
-		return tilt.Expm1().Sub(tilt)
-	}
-	return tilt.Scale(-c.alpha).Expm1().Scale(1-c.alpha).AddScaled(c.alpha, tilt.Scale(1-c.alpha).Expm1())
+	return mean
 }
 
 // A source gives a structure its common variables, one after another.
 type source interface {
 	normal() vec.V
-	// tempered gives log X.
-	tempered(logSize vec.V) vec.V
+	// logSum gives log X.
+	logSum(logSize vec.V) vec.V
 	// smooth asks for a state that moves smoothly with the common variables, at the price of being only near the true one.
 	smooth() bool
 	zeros() vec.V
 }
 
-// A probe is a source with given values of ζ. It takes a tempered variable at its tilted mean.
+// A probe is a source with given values of ζ. It takes a sum at its tilted mean.
 type probe struct {
 	kinds []common
 	zeta  []vec.V
@@ -92,14 +60,15 @@ func (p *probe) normal() vec.V {
 	return z
 }
 
-func (p *probe) tempered(logSize vec.V) vec.V {
-	c, zeta := p.kinds[len(p.shifts)], p.zeta[len(p.shifts)]
+func (p *probe) logSum(logSize vec.V) vec.V {
+	law, zeta := p.kinds[len(p.shifts)].sum, p.zeta[len(p.shifts)]
+	low, high := law.reach()
 	wanted := zeta.Mul(logSize.AtLeast(-mostTilt).Scale(-0.5).Exp()).Asinh()
-	tilt := vec.Solve(zeta.Const(-mostTilt), zeta.Const(mostTilt), wanted.AtLeast(-1).AtMost(1), func(tilt vec.V) (value, slope vec.V) {
-		return c.entropy(tilt).AtLeast(0).Scale(2).Sqrt().TimesSign(tilt).Asinh().Sub(wanted), vec.V{}
+	tilt := vec.Solve(zeta.Const(low), zeta.Const(high), wanted.AtLeast(-1).AtMost(1), func(tilt vec.V) (value, slope vec.V) {
+		return law.entropy(tilt).AtLeast(0).Scale(2).Sqrt().TimesSign(tilt).Asinh().Sub(wanted), vec.V{}
 	})
 	p.shifts = append(p.shifts, tilt)
-	return logSize.AddScaled(1-c.alpha, tilt).Shift(c.logSlope())
+	return logSize.Add(law.logMean(tilt))
 }
 
 // A wide component multiplies a normal variable by stretch, with the probability that wideShare gives.
@@ -145,7 +114,7 @@ func (d *draw) normal() vec.V {
 func (d *draw) logStretched(k int) vec.V {
 	sum, share := d.zeros(), wideShare(d.kinds)
 	for i, kind := range d.kinds {
-		if mark := sum.Space().Mark(); !kind.tempered {
+		if mark := sum.Space().Mark(); !kind.tilted() {
 			logOdds := d.values[i].Shift(-d.shifts[i][k]).Square().Affine((1-1.0/(stretch*stretch))/2, vec.Log(share/(1-share)/stretch))
 			sum.Accumulate(1, logOdds.Log1pExp().Shift(vec.Log1p(-share)))
 			sum.Space().Release(mark)
@@ -154,14 +123,10 @@ func (d *draw) logStretched(k int) vec.V {
 	return sum
 }
 
-func (d *draw) tempered(logSize vec.V) vec.V {
-	c, tilt := d.kinds[len(d.values)], d.shift()
-	var logX vec.V
-	if c.alpha == 0 {
-		logX = frailty.LogGammaGiven(d.stream, logSize).Add(tilt)
-	} else {
-		logX = frailty.LogTiltedStable(d.stream, c.alpha, logSize.AddScaled(-c.alpha, tilt)).Add(tilt)
-	}
+func (d *draw) logSum(logSize vec.V) vec.V {
+	// Beyond this size any tilt makes the ratio 0 or infinite, so X and S can shrink together and stay finite.
+	const logLargestSize = 80
+	logX := d.kinds[len(d.values)].sum.logDraw(d.stream, logSize, d.shift())
 	excess := logSize.Shift(-logLargestSize).AtLeast(0)
 	d.values = append(d.values, logX.Sub(excess).Exp().AtMost(math.MaxFloat64))
 	d.sizes = append(d.sizes, logSize.Sub(excess).Exp())

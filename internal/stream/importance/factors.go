@@ -27,7 +27,7 @@ func newFactors(law *factor.Law) (structure, error) {
 	}
 	f := &factors{law, elliptical.ScaleOf(law.DF), make([]common, len(law.Factors)), law.Alike()}
 	if f.shocked() {
-		f.kinds = append(f.kinds, common{tempered: true})
+		f.kinds = append(f.kinds, common{tempered{}})
 	}
 	return f, nil
 }
@@ -60,7 +60,7 @@ func (f *factors) given(source source) state {
 	}
 	s := &factorState{factors: f, chi: source.zeros().Const(1)}
 	if f.shocked() {
-		c.LogChi = source.tempered(s.chi.Const(vec.Log(f.DF/2))).Affine(0.5, math.Ln2/2)
+		c.LogChi = source.logSum(s.chi.Const(vec.Log(f.DF/2))).Affine(0.5, math.Ln2/2)
 		s.chi = c.LogChi.Exp()
 	}
 	if s.terms, s.shock = f.State(c), elliptical.NewShock(c.LogChi); source.smooth() {

@@ -1,6 +1,6 @@
 // Given its group's frailty V, a variable of an Archimedean copula or a nest has P(U ≤ u) = exp(−Vφ(u)). A frailty is reached
-// from that of the parent, or from 1, in stages: one for the base of the generator, and one for each of its steps. A gamma or
-// tempered stable stage is itself a common variable. The others are functions of one or two normal ones, which rise with them.
+// from that of the parent, or from 1, in stages: one for the base of the generator, and one for each of its steps. A stage that
+// is one of the sums in tilts.go is itself a common variable. The others are functions of one or two normal ones, which rise with them.
 
 package importance
 
@@ -89,11 +89,22 @@ func (f *frailties) addStages(own archimedean.Composition, nested bool, outer ar
 			f.addTempered(0, step.LogOut, step.LogIn)
 		case archimedean.TiltStep:
 			f.addTempered(step.Alpha, step.LogOut, step.LogIn)
+		case archimedean.CountingStep:
+			alpha, _ := step.Form()
+			f.addCounted(alpha, step.LogEta())
+			known = known && outer.LogEta > -logMostPieces
 		default:
 			return false
 		}
 	}
 	return known
+}
+
+// logMostPieces bounds the usual size of a count, 1/η, whose pieces are drawn one by one. That of Joe's family is infinite.
+const logMostPieces = 6.5
+
+func (f *frailties) addCounted(alpha, logEta float64) {
+	f.addStage(source.logSum, common{counted{alpha, vec.Exp(logEta)}})
 }
 
 func (f *frailties) addStage(next stage, kinds ...common) {
@@ -114,6 +125,13 @@ func (f *frailties) addBase(c archimedean.Composition) (known bool) {
 			failure.SetLogQ(probability(s).P().Scale(-c.Theta))
 			return geometric(s, failure.LogNegLog())
 		}, common{}, common{})
+	case "bb8":
+		if c.Alpha == 1 {
+			break
+		}
+		f.addCounted(c.Alpha, c.LogEta)
+		// Nearer to Joe's family, a tilt cannot reach the power law before the tail falls off.
+		return c.Alpha*c.LogEta > -logMostPieces
 	case "joe":
 		law := frailty.NewSibuya(c.Alpha)
 		f.addStage(func(s source, _ vec.V) vec.V {
@@ -161,7 +179,7 @@ func (f *frailties) addTempered(alpha, logOut, logIn float64) {
 		f.addStage(func(_ source, logV vec.V) vec.V { return logV.Shift(logOut + logIn) })
 		return
 	}
-	f.addStage(func(s source, logV vec.V) vec.V { return s.tempered(logV.Shift(logOut)).Shift(logIn) }, common{true, alpha})
+	f.addStage(func(s source, logV vec.V) vec.V { return s.logSum(logV.Shift(logOut)).Shift(logIn) }, common{tempered{alpha}})
 }
 
 func (f *frailties) commons() []common       { return f.kinds }

@@ -187,6 +187,4 @@ func (l *Loss) values(j int, u vec.Unit) vec.V {
 	return l.margins[j].Quantile(u).Scale(l.weights[j])
 }
 
-func clamp(x, reach float64) float64 { return max(-reach, min(x, reach)) }
-
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -86,16 +86,15 @@ func (c *Component) move(kinds []common, own tally) {
 		if shift := kind.shiftFor(own.values[i] / own.sizes[i]); isFinite(shift) {
 			goal[i] = shift
 		}
-		if !kind.tempered {
+		if !kind.tilted() {
 			normals, distance = normals+1, math.FMA(goal[i]-c.Shift[i], goal[i]-c.Shift[i], distance)
 		}
 	}
 	for i, kind := range kinds {
 		share := effective / (effective + doubt)
-		if !kind.tempered && distance > 0 {
+		if !kind.tilted() && distance > 0 {
 			share *= max(0, 1-normals/effective/distance)
 		}
 		c.Shift[i] = math.FMA(share, goal[i]-c.Shift[i], c.Shift[i])
 	}
 }
-

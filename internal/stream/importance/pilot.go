@@ -161,7 +161,7 @@ func (p *pilot) around(modes []point) (centres []point) {
 	add := func(mode point, ofShifts, ofTilts float64) {
 		centre := point{zeta: make([]float64, len(mode.zeta)), cost: mode.cost + 4}
 		for i, kind := range p.commons() {
-			if centre.zeta[i] = ofShifts * mode.zeta[i]; kind.tempered {
+			if centre.zeta[i] = ofShifts * mode.zeta[i]; kind.tilted() {
 				centre.zeta[i] = ofTilts * mode.zeta[i]
 			}
 		}

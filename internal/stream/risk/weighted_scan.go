@@ -29,18 +29,17 @@ type WeightedBin struct {
 // TailSums sum the rows of a Tail, in which a row has the weight c and the loss y.
 type TailSums struct {
 	Rows int64
-	// Loss has Σc, Σc², Σcy, Σc²y, Σc²y² and Σcy². Heaviest is the largest c, and Worst the largest cy.
-	Loss            [6]Exact
+	// Loss has Σc, Σc², Σcy, Σc²y, Σc²y² and Σcy², and then Σw and Σwy for the weights w of the rows near the edge.
+	Loss [8]Exact
+	// Heaviest is the largest c, and Worst the largest cy.
 	Heaviest, Worst float64
-	// Near sums the weights of the rows near the edge. Each of Parts has, for its centred value x, Σcx, Σc²x, Σc²x², and the
-	// weighted sum over those rows.
-	Near  Exact
+	// Each of Parts has, for its centred value x, Σcx, Σc²x, Σc²x² and Σwx.
 	Parts [][4]Exact
 }
 
 func (t *TailSums) values() moments {
 	v := func(i int) float64 { return t.Loss[i].value() }
-	return moments{t.Rows, v(0), v(1), weightedSums{v(2), v(3), v(4)}, v(5), t.Heaviest, t.Worst}
+	return moments{t.Rows, v(0), v(1), weightedSums{v(2), v(3), v(4)}, v(5), v(6), v(7), t.Heaviest, t.Worst}
 }
 
 func (w *WeightedPartial) grow(bins, tails, parts int) {
@@ -65,7 +64,6 @@ func (w *WeightedPartial) merge(other *WeightedPartial) {
 	for k, theirs := range other.Tails {
 		t := &w.Tails[k]
 		t.Rows, t.Heaviest, t.Worst = t.Rows+theirs.Rows, max(t.Heaviest, theirs.Heaviest), max(t.Worst, theirs.Worst)
-		t.Near.merge(theirs.Near)
 		for i, sum := range theirs.Loss {
 			t.Loss[i].merge(sum)
 		}
@@ -128,10 +126,10 @@ type weigher struct {
 
 // tailSums are TailSums in floating point.
 type tailSums struct {
-	rows                  int64
-	loss                  [6]float64
-	heaviest, worst, near float64
-	parts                 [][4]float64
+	rows            int64
+	loss            [8]float64
+	heaviest, worst float64
+	parts           [][4]float64
 }
 
 func (p *Plan) scanWeighted(ctx context.Context, src table.Source, from, to int64, progress func(pass int, done, total int64)) (*Partial, error) {
@@ -213,8 +211,7 @@ func (w *weigher) look(p *Plan, space *vec.Space, lanes int) {
 		share := loss.Above(tail.Ties.High).Indicator(space).Where(within(tail.Ties), tail.Share)
 		shares[k], nears[k] = share.Mul(weight), weight.Where(within(tail.Near).Not(), 0)
 		w.tails[k].rows += int64(space.From(share.Slice()[:lanes]).Above(0).Count())
-		w.tails[k].addLoss(shares[k], loss.Shift(-tail.Origin))
-		w.tails[k].near += nears[k].Sum()
+		w.tails[k].addLoss(shares[k], nears[k], loss.Shift(-tail.Origin))
 	}
 	if p.summed() > 0 && p.byLoan() {
 		w.addLoans(p, shares, nears)
@@ -223,9 +220,9 @@ func (w *weigher) look(p *Plan, space *vec.Space, lanes int) {
 	}
 }
 
-func (t *tailSums) addLoss(c, y vec.V) {
+func (t *tailSums) addLoss(c, near, y vec.V) {
 	cy := c.Mul(y)
-	for i, term := range []vec.V{c, c.Square(), cy, cy.Mul(c), cy.Square(), cy.Mul(y)} {
+	for i, term := range []vec.V{c, c.Square(), cy, cy.Mul(c), cy.Square(), cy.Mul(y), near, near.Mul(y)} {
 		t.loss[i] += term.Sum()
 	}
 	t.heaviest, t.worst = max(t.heaviest, slices.Max(c.Slice())), max(t.worst, slices.Max(cy.Slice()))
@@ -299,7 +296,6 @@ func (w *weigher) report(part *WeightedPartial) {
 	for k, mine := range w.tails {
 		t := &part.Tails[k]
 		t.Rows, t.Heaviest, t.Worst = t.Rows+mine.rows, max(t.Heaviest, mine.heaviest), max(t.Worst, mine.worst)
-		t.Near.add(mine.near)
 		for i, sum := range mine.loss {
 			t.Loss[i].add(sum)
 		}

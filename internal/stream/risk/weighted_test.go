@@ -48,7 +48,7 @@ func TestWeightedFiguresAreThoseOfTheSortedRows(t *testing.T) {
 
 func TestWeightedRowsGiveTheSameBitsHoweverTheyAreCut(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	src := normals(t, 3, 13_003, copula.Options{})
+	src := normals(t, 3, 23_003, copula.Options{})
 	want, _ := run(t, src, weightedOptions, defaultBudget, nil)
 	runtime.GOMAXPROCS(5)
 	got, _ := run(t, src, weightedOptions, defaultBudget, func(p *Plan) *Partial {
