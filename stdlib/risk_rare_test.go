@@ -29,6 +29,14 @@ func TestExceedanceOfTheFieldCases(t *testing.T) {
 	}
 }
 
+// Loans that differ in their last digits are each a class of their own, and so take the ways of a large book.
+func TestExceedanceOfALargeBook(t *testing.T) {
+	checkRare(t, `joint m = t(rho = 0.0857492926^2, df = 4) { x1..x250 ~ bernoulli(0.0267235393 + 1e-15 * (1..250)) }
+		e = exceedance(m, 20_000, above = 62.5, seed = 1); truth = 8.12492e-3`, 0.02)
+	checkRare(t, `joint m = independence { x1..x1100 ~ bernoulli(0.01 + 1e-15 * (1..1100)) }
+		e = exceedance(m, 8000, above = 35, seed = 1); truth = 1 - cdf(binomial(1100, 0.01), 35)`, 0.05)
+}
+
 // All four loans default with a probability that is a sum of values of the copula.
 func TestEveryFrailtyIsTiltedExactly(t *testing.T) {
 	nests := []string{
@@ -106,11 +114,12 @@ func TestExceedanceOfPlainRows(t *testing.T) {
 }
 
 func TestRareLossesSayWhatTheyDid(t *testing.T) {
-	const prelude = "seed 1\njoint m = gumbel(1.5) { x1..x5 ~ bernoulli(0.001) }\nvine v = { a, b ~ gumbel(2) }\n"
+	const prelude = "seed 1\njoint m = gumbel(1.5) { x1..x5 ~ bernoulli(0.001) }\nvine v = { a, b ~ gumbel(2) }\nnest j = joe(2) { a, joe(3) { b, c } }\n"
 	for script, want := range map[string]string{
 		"exceedance(v, 1000, above = 1.9)":                               "plain rows, without importance sampling: it serves Gaussian",
 		"risk(v, 1000, levels = 0.9, importance = true)":                 "plain rows, without importance sampling",
 		"exceedance(clayton(-0.5), 1000, above = 1.9)":                   "has no frailty to tilt",
+		"exceedance(with_margins(j, uniform(0, 1)), 1000, above = 2.9)":  "cannot tilt the frailty of joe",
 		"exceedance(m, 1000, above = 1, given = {x1: 1})":                "does not go with given",
 		"exceedance(m, 1000, above = 5)":                                 "no row has a loss above 5",
 		"exceedance(m, 50, above = 4)":                                   "too few or too uneven to trust",

@@ -1,7 +1,6 @@
 package importance
 
 import (
-	"cmp"
 	"context"
 	"encoding/binary"
 	"math"
@@ -52,17 +51,22 @@ func (l *Loss) classes(ctx context.Context, levels []float64) (classes []*class,
 	return classes, err
 }
 
-// reaches gives the distance of each level from the sum of the medians.
+// reaches gives the distance of each level from about the mean of the loss, by the trapezoidal rule in the logit.
 func (l *Loss) reaches(space *vec.Space, levels []float64) []float64 {
 	if l.Book() {
 		return nil
 	}
+	logits := space.From([]float64{-9, -7.5, -6, -4.5, -3, -1.5, 0, 1.5, 3, 4.5, 6, 7.5, 9})
+	shares := logits.Log1pExp().Add(logits.Neg().Log1pExp()).Neg().Exp()
+	shares = shares.Scale(1 / shares.Sum())
 	reaches := slices.Clone(levels)
 	for j := range l.weights {
-		median := l.valuesAt(space, j, []float64{0})[0]
+		mark := space.Mark()
+		mean := l.values(j, l.unitAt(j, logits)).Mul(shares).Sum()
 		for i := range reaches {
-			reaches[i] -= median
+			reaches[i] -= mean
 		}
+		space.Release(mark)
 	}
 	return reaches
 }
@@ -190,70 +194,4 @@ func (c *class) measure(logits []float64, discrete bool) {
 	for m := range c.values {
 		c.values[m] -= c.centre
 	}
-}
-
-// A sketch stands for the whole loss in the pilot and in the choice of a twist, at a cost that does not grow with the
-// variables. Its classes are a systematic sample in proportion to their spreads, so that the large ones are all there.
-type sketch struct {
-	classes []*class
-	// counts has the number of variables that each class stands for.
-	counts []float64
-	cells  int
-	// centre is the sum of all centres. top is the most that the loss can be above it, and step its least rise, or 0.
-	centre, top, step float64
-}
-
-const sketchClasses, sketchCells = 1024, 10_000
-
-func (l *Loss) sketchOf(classes []*class) *sketch {
-	s, cells := new(sketch), 0
-	var random []*class
-	for _, c := range classes {
-		if s.centre = math.FMA(float64(len(c.members)), c.centre, s.centre); len(c.cuts) > 0 {
-			random, cells = append(random, c), cells+len(c.values)
-		}
-		if c.step > 0 && (s.step == 0 || c.step < s.step) {
-			s.step = c.step
-		}
-	}
-	slices.SortStableFunc(random, func(a, b *class) int {
-		first, _ := l.place(a.members[0])
-		second, _ := l.place(b.members[0])
-		return cmp.Or(first-second, cmp.Compare(a.cuts[0], b.cuts[0]))
-	})
-	passed := 0.5
-	for i, chance := range chances(random, min(sketchClasses, sketchCells*len(random)/max(1, cells))) {
-		if passed += chance; passed < 1 {
-			continue
-		}
-		c, count := random[i], float64(len(random[i].members))/chance
-		s.classes, s.counts, s.cells = append(s.classes, c), append(s.counts, count), s.cells+len(c.values)
-		s.top, passed = math.FMA(count, c.values[len(c.cuts)], s.top), passed-1
-	}
-	return s
-}
-
-// chances gives each class its probability of being among so many.
-func chances(classes []*class, wanted int) []float64 {
-	p := slices.Repeat([]float64{1}, len(classes))
-	if len(classes) <= wanted {
-		return p
-	}
-	for i, c := range classes {
-		p[i] = max(c.spread*float64(len(c.members)), 1e-200)
-	}
-	// The largest classes are certain, and the others share the places that are left.
-	sorted := slices.Sorted(slices.Values(p))
-	sums := make([]float64, len(p)+1)
-	for i, size := range sorted {
-		sums[i+1] = sums[i] + size
-	}
-	rest := len(p)
-	for ; wanted > 1 && sorted[rest-1]*float64(wanted) > sums[rest]; wanted-- {
-		rest--
-	}
-	for i := range p {
-		p[i] = min(1, p[i]/sums[rest]*float64(wanted))
-	}
-	return p
 }

@@ -161,7 +161,7 @@ func (l *Loss) structureOf(ctx context.Context, m copula.Model) (structure, erro
 func (l *Loss) factorsOfMatrix(ctx context.Context, law *elliptical.Law) (structure, error) {
 	most := 250
 	if l.Book() {
-		most = 1000
+		most = wholeClasses
 	}
 	if law.Dim() > most {
 		return nil, &NoSchemeError{fmt.Sprintf("it takes a full correlation matrix of at most %d such variables, and more by loadings", most)}

@@ -30,11 +30,13 @@ const (
 type pilot struct {
 	*Loss
 	seed, round uint64
+	// rows is the size of the run that it prepares.
+	rows int64
 }
 
 // Above chooses the proposal for the probability of a loss above a level. It is the zero Proposal if that is not rare.
-func (l *Loss) Above(ctx context.Context, level float64, seed uint64) (Proposal, error) {
-	p := &pilot{Loss: l, seed: seed}
+func (l *Loss) Above(ctx context.Context, level float64, rows int64, seed uint64) (Proposal, error) {
+	p := &pilot{Loss: l, seed: seed, rows: rows}
 	plain, err := p.run(ctx, Proposal{}, vec.Block, nil)
 	if err != nil || plain.quantile(notRare) > level {
 		return Proposal{}, err
@@ -46,10 +48,10 @@ func (l *Loss) Above(ctx context.Context, level float64, seed uint64) (Proposal,
 
 // Beyond chooses the proposal for the quantiles with these upper tail probabilities, and for the losses beyond them. It is
 // the zero Proposal if none is rare.
-func (l *Loss) Beyond(ctx context.Context, tails []float64, seed uint64) (proposal Proposal, err error) {
+func (l *Loss) Beyond(ctx context.Context, tails []float64, rows int64, seed uint64) (proposal Proposal, err error) {
 	// A target serves the probabilities down to its own over this.
 	const served = 20
-	p := &pilot{Loss: l, seed: seed}
+	p := &pilot{Loss: l, seed: seed, rows: rows}
 	seen, err := p.run(ctx, proposal, pilotRows, nil)
 	last := notRare * served * 0.999
 	for _, tail := range slices.Backward(slices.Sorted(slices.Values(tails))) {
@@ -67,8 +69,7 @@ func (l *Loss) Beyond(ctx context.Context, tails []float64, seed uint64) (propos
 	return proposal, err
 }
 
-// descend raises the level, each time as far as the rows seen can vouch for, until it has a tail probability. It stops short
-// where no loss is higher.
+// descend raises the level, each time as far as the rows seen can vouch for, until it has a tail probability.
 func (p *pilot) descend(ctx context.Context, seen rows, tail float64) (best Target, _ rows, err error) {
 	const mostLevels, support = 30, 30
 	for range mostLevels {
@@ -84,8 +85,13 @@ func (p *pilot) descend(ctx context.Context, seen rows, tail float64) (best Targ
 			count = rounds
 		}
 		target, next, err := p.fit(ctx, level, count)
-		if err != nil || next[0].loss <= level {
+		if err != nil {
 			return best, seen, err
+		} else if next[0].loss <= level { // the greatest loss, so aim just short of it
+			if i := slices.IndexFunc(seen, func(r row) bool { return r.loss < level }); i > 0 {
+				return p.fit(ctx, seen[i].loss, rounds)
+			}
+			break
 		}
 		// Rows that were aimed lower can miss a cause, and so put the quantile too low.
 		best, seen = target, next
@@ -98,8 +104,12 @@ func (p *pilot) descend(ctx context.Context, seen rows, tail float64) (best Targ
 
 // fit gives the target for a level after so many rounds, and the rows of the last.
 func (p *pilot) fit(ctx context.Context, level float64, rounds int) (target Target, seen rows, err error) {
-	// Rows without a twist that are worth fewer than this get one after all.
-	const leastEffective = 0.02 * pilotRows
+	// Rows without a twist get one after all if they are worth less than this share of their number. A book that draws only its
+	// defaults has more to lose, and asks only that the whole run be worth enough rows.
+	leastShare := 0.02
+	if p.book != nil {
+		leastShare = min(leastShare, 200/float64(p.rows))
+	}
 	target, err = p.start(ctx, level)
 	for i := 0; i < rounds && err == nil; i++ {
 		tallies := make([]tally, len(target.Components))
@@ -108,7 +118,7 @@ func (p *pilot) fit(ctx context.Context, level float64, rounds int) (target Targ
 		}
 		target.improve(p.commons(), tallies)
 		_, effective := seen.above(level)
-		target.Twist = target.Twist || i > 0 && !(effective >= leastEffective)
+		target.Twist = target.Twist || i > 0 && !(effective >= leastShare*pilotRows)
 	}
 	return target, seen, err
 }

@@ -122,6 +122,11 @@ func (t twister) solve(level, tolerance float64) (w twist, b vec.V) {
 	aim := t.middle.Affine(-1, min(level-t.centre+half, t.top-half))
 	w, reach := twist{aim.Const(0), aim.Scale(spare).AtLeast(0)}, aim.Const(1e-150)
 	_, start, variance := t.moments(w, reach)
+	// The sum of many skewed terms lies well above that of their medians, which leaves one of them less to do.
+	if w.room = w.room.Min(aim.Sub(start).Scale(spare).Max(variance.Sqrt().Scale(3))); w.room.Less(reach).Any() {
+		reach = aim.Const(1e-150)
+		_, start, variance = t.moments(w, reach)
+	}
 	gap, scale := aim.Sub(start), variance.Div(reach)
 	b, open := gap.Div(variance.Sqrt()), gap.Above(0)
 	// Bennett's inequality gives the first θ, which is exact for many small chances of one jump. Newton's method then

@@ -2,6 +2,7 @@ package importance
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/sklar-lang/sklar/internal/base/parallel"
 	"github.com/sklar-lang/sklar/internal/num/vec"
@@ -119,22 +120,31 @@ func (v *variables) drawLoans(c *class, twists []twist) {
 		}
 		return
 	}
-	logRatios, upTo := v.twisted(c.lawOf(space, vec.Block, v.given, nil, nil), twists)
+	// A loan is high if it defaults, or with a negative weight if it does not. With two cells, M = 1 + p(exp(θv) − 1).
+	u, size := space.Unit(), math.Abs(weight)
+	v.given.conditional(c.members[0]).cdf(u.FlipIf(c.falls), c.cuts[0])
+	plain := u.Q()
+	chance, exponents := plain, space.List(len(twists))
+	for t, w := range twists {
+		exponents[t] = w.room.Max(plain.Scale(10 * size)).AtMost(size).Mul(w.theta).AtMost(mostExponent)
+		gain := exponents[t].Expm1().Mul(plain)
+		v.logRatios[t].Accumulate(-float64(len(c.members)), gain.Log1p())
+		chance = v.lanes[t].Choose(gain.Add(plain).Div(gain.Shift(1)), chance)
+	}
 	high := space.Const(vec.Block, 0)
 	for _, j := range c.members {
 		mark := space.Mark()
-		v.rows.Defaults[j] = upTo[0].Less(v.stream.Uniform(vec.Block))
+		v.rows.Defaults[j] = v.stream.Uniform(vec.Block).Less(chance)
 		if high.Accumulate(1, v.rows.Defaults[j].Indicator(space)); c.falls {
 			v.rows.Defaults[j] = v.rows.Defaults[j].Not()
 		}
 		space.Release(mark)
 	}
-	low := high.Affine(-1, float64(len(c.members)))
 	for t, sum := range v.logRatios {
-		sum.Accumulate(1, low.MulAdd(logRatios[t][0], high.Mul(logRatios[t][1])))
+		sum.Accumulate(1, high.Mul(exponents[t]))
 	}
 	if c.falls {
-		high = low
+		high = high.Affine(-1, float64(len(c.members)))
 	}
 	v.rows.Loss.Accumulate(weight, high)
 }

@@ -58,13 +58,13 @@ func (o Options) weighted(ctx context.Context, src table.Source) (*Plan, error) 
 	}
 	w := p.Weighting
 	if o.Exceedance {
-		w.Proposal, err = loss.Above(ctx, o.Above, o.Seed)
+		w.Proposal, err = loss.Above(ctx, o.Above, p.Total, o.Seed)
 	} else {
 		var tails []float64
 		for _, level := range o.Levels {
 			tails = append(tails, 1-level)
 		}
-		w.Proposal, err = loss.Beyond(ctx, tails, o.Seed)
+		w.Proposal, err = loss.Beyond(ctx, tails, p.Total, o.Seed)
 	}
 	if err != nil || w.Proposal.Targets == nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -95,6 +96,41 @@ func TestRareLossesOfOpposedSectors(t *testing.T) {
 	}
 	run(t, shortfallCell("shortfall", model, "20_000, levels = 0.99999, weights = w, groups = g",
 		float64(at), (loss+(tail-p)*float64(at))/tail, (part+(tail-p)*first[at]/chance[at])/tail))
+}
+
+// Twelve independent sectors of 100 loans that differ, where any sector, or a few, can be the cause. The law of a sector's loss
+// is a convolution at each value of its factor.
+func TestRareLossesOfIndependentSectors(t *testing.T) {
+	const sectors, size, loading, step, level = 12, 100, 0.5, 0.1, 150
+	const model = `pd = [0.002 + 0.00001 * j for j in 0..1199]; w = [1 + j % 5 for j in 0..1199]
+		function sector(k) = [ifelse(floor(j / 100) == k, 0.5, 0) for j in 0..1199]
+		A = table(a = sector(0), b = sector(1), c = sector(2), d = sector(3), e = sector(4), f = sector(5),
+			g = sector(6), h = sector(7), i = sector(8), j = sector(9), k = sector(10), l = sector(11))
+		joint m = gaussian(loadings = A) { x1..x1200 ~ bernoulli(pd) }`
+	if !*whole {
+		t.Skip("no cell is quick")
+	}
+	// chance has that of each loss up to the level.
+	chance := [level + 1]float64{1}
+	for k := range sectors {
+		var mixed [level + 1]float64
+		for z := -8.0; z < 8; z += step {
+			given := chance
+			for j := k * size; j < (k+1)*size; j++ {
+				p := distuv.UnitNormal.CDF((loading*z + distuv.UnitNormal.Quantile(0.002+0.00001*float64(j))) / math.Sqrt(1-loading*loading))
+				for x := level; x >= 0; x-- {
+					if given[x] *= 1 - p; x > j%5 {
+						given[x] += p * given[x-1-j%5]
+					}
+				}
+			}
+			floats.AddScaled(mixed[:], distuv.UnitNormal.Prob(z)*step, given[:])
+		}
+		chance = mixed
+	}
+	c := exceedanceCell("1,200 loans", model, fmt.Sprintf("20_000, above = %d, weights = w", level), 1-floats.Sum(chance[:]), math.NaN())
+	c.trials = 100
+	run(t, c)
 }
 
 func TestRareLossesOfContinuousMargins(t *testing.T) {
