@@ -69,16 +69,14 @@ func (l Loss) Figure() (*plot.Figure, error) {
 // Display shows the first section, the figure, and then the other sections.
 func (l Loss) Display(ctx context.Context, text string, sections ...Section) (Bundle, error) {
 	var p page
-	p.WriteString(Sections(text, sections[0]).HTML + "\n")
+	p.sections(sections[:1])
 	f, err := l.Figure()
 	if err != nil {
 		err = p.noFigure(ctx, err)
 	} else {
 		err = p.figure(ctx, f)
 	}
-	if len(sections) > 1 {
-		p.WriteString(Sections(text, sections[1:]...).HTML + "\n")
-	}
+	p.sections(sections[1:])
 	return p.bundle(text), err
 }
 
