@@ -17,7 +17,7 @@ var layers = []struct{ folder, packages string }{
 	{"copula/", "show"},
 	{"internal/view/", "exchange display diagnose plot"},
 	{"internal/series/", "backtest garch"},
-	{"internal/stream/", "fanout risk column"},
+	{"internal/stream/", "fanout risk importance column"},
 	{"copula/", "datafile fit"},
 	{"internal/", "period describe"},
 	{"", "copula/kendall copula/vine copula/nest copula copula/family copula/margin"},

@@ -51,6 +51,7 @@ var library = sync.OnceValue(func() *value.Library {
 		dependenceFunctions(),
 		empiricalFunctions,
 		riskFunctions,
+		exceedanceFunctions,
 
 		fitFunctions,
 		selectFunctions,
@@ -68,6 +69,7 @@ var library = sync.OnceValue(func() *value.Library {
 		displayModelsFunctions,
 		displayKendallFunctions,
 		displayDiagnoseFunctions,
+		riskPlotFunctions,
 		exploreFunctions,
 	), constants, guides, runPython)
 })
