@@ -12,7 +12,7 @@ var layers = []struct{ folder, packages string }{
 	{"", "cmd/sklar bench tools/dist ."},
 	{"internal/testkit/", "calibration lawtest selftest"},
 	{"", "kernel kernel/internal/gonb kernel/internal/report kernel/internal/jupyter"},
-	{"", "copula/notebook stdlib stdlib/internal/python interp dsl internal/cli"},
+	{"", "internal/cli/serve copula/notebook stdlib stdlib/internal/python interp dsl internal/cli"},
 	{"internal/lang/", "value syntax"},
 	{"copula/", "show"},
 	{"internal/view/", "exchange display diagnose plot"},

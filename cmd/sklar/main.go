@@ -47,6 +47,8 @@ func commands() map[string]command {
 			"Registers the kernel and opens JupyterLab or the classic notebook.", notebookCommand},
 		"run": {"FILE | -e SOURCE [--threads N] [--seed N] [--set name=value] [--shard i/n] [--html FILE]",
 			"Runs a script. The file - is standard input.", runCommand},
+		"serve": {"[--threads N] [--seed N] [--set name=value]",
+			"Serves a session over the standard streams. The packages for Python and R start it.", serveCommand},
 		"version": {"", "Prints the version, that of the random streams, and the vector kernel in use.", versionCommand},
 	}
 }

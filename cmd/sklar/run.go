@@ -30,7 +30,7 @@ type runFlags struct {
 
 func newRunFlags(name string) *runFlags {
 	f := &runFlags{FlagSet: pflag.NewFlagSet(name, pflag.ContinueOnError)}
-	if name != "" {
+	if name == "run" || name == "check" {
 		f.StringVarP(&f.source, "eval", "e", "", "take `SOURCE` as the script")
 	}
 	f.StringArrayVar(&f.set, "set", nil, "give `name=value`, in place of the script's first assignment to the name")

@@ -49,6 +49,7 @@ type Format struct {
 	orders  Order // those that fit the whole column; 0 if no cell depends on it
 	century int16 // the first of the hundred years that two digits name
 	numbers bool  // cells that are also numbers, such as 20240105 and 01.2024, are dates
+	written bool  // the cells came from a program that has a type for dates, and held them as text
 }
 
 // MarshalBinary lets a table travel to a Go cell and back.
@@ -67,6 +68,15 @@ func (f Format) IsDates() bool { return f.century != 0 }
 
 // IsNumbers reports whether the dates are spelt as numbers.
 func (f Format) IsNumbers() bool { return f.numbers }
+
+// AsWritten marks cells that serve as dates here, and must go back to Python or R as the text that they were.
+func (f Format) AsWritten() Format {
+	f.written = f.IsDates()
+	return f
+}
+
+// IsAsWritten reports whether AsWritten has marked the Format.
+func (f Format) IsAsWritten() bool { return f.written }
 
 // IsOpen reports whether the dates can be read in more than one order.
 func (f Format) IsOpen() bool { return bits.OnesCount8(uint8(f.orders)) > 1 }
