@@ -1,7 +1,7 @@
 export CGO_ENABLED = 0
 
 .PHONY: build build-beam demo test test-race test-notebooks test-beam test-install test-readme test-bits test-arm64
-.PHONY: test-python limits fuzz dist lint bench papers study calibration generate
+.PHONY: test-clients test-python limits fuzz dist lint bench papers study calibration generate
 
 build:
 	go build -o bin/sklar ./cmd/sklar
@@ -31,6 +31,10 @@ test-notebooks:
 # Needs python3, whose output the embedded Python must match.
 test-python:
 	go test -tags study -run CPython ./stdlib/internal/python
+
+# Needs Python with pandas, and R: .ci/run lists the packages.
+test-clients:
+	clients/test
 
 # Needs unshare and ip: see docs/scaling.md.
 test-beam:

@@ -28,6 +28,7 @@ type page struct {
 //	go      is a whole program, and runs
 //	output  is what the block before it prints
 //	sh      has its sklar commands run, in that same folder
+//	python  and r run under make test-clients, which also checks the output after them
 //	text    is anything that cannot run
 type fence struct {
 	place, language, code string
@@ -100,7 +101,8 @@ func TestManualExamplesRun(t *testing.T) {
 			invoke("", "examples", "--copy", ".")
 			var printed, notes strings.Builder
 			session := interp.NewSession(stdlib.Library(), interp.Options{Output: &cli.Output{Out: &printed, Err: &notes}})
-			for _, f := range p.fences() {
+			fences := p.fences()
+			for i, f := range fences {
 				before := printed.String()
 				printed.Reset()
 				switch f.language {
@@ -113,12 +115,12 @@ func TestManualExamplesRun(t *testing.T) {
 				case "sh":
 					runCommands(t, f)
 				case "output":
-					if before != f.code {
+					if before != f.code && !slices.Contains([]string{"python", "r"}, fences[i-1].language) {
 						t.Errorf("%s: the example prints\n%s", f.place, before)
 					}
-				case "text":
+				case "text", "python", "r":
 				default:
-					t.Errorf("%s: mark the block as sklar, go, output, sh or text", f.place)
+					t.Errorf("%s: mark the block as sklar, go, python, r, output, sh or text", f.place)
 				}
 			}
 		})

@@ -32,8 +32,8 @@ func eachFile(files fs.FS, add func(name string, mode fs.FileMode, contents []by
 }
 
 func tarred(files fs.FS) ([]byte, error) {
-	var archive bytes.Buffer
-	compressor := gzip.NewWriter(&archive)
+	var packed bytes.Buffer
+	compressor := gzip.NewWriter(&packed)
 	w := tar.NewWriter(compressor)
 	err := eachFile(files, func(name string, mode fs.FileMode, contents []byte) error {
 		err := w.WriteHeader(&tar.Header{Name: name, Mode: int64(mode), Size: int64(len(contents)), ModTime: stamp})
@@ -43,12 +43,12 @@ func tarred(files fs.FS) ([]byte, error) {
 		return err
 	})
 	err = errors.Join(err, w.Close(), compressor.Close())
-	return archive.Bytes(), err
+	return packed.Bytes(), err
 }
 
 func zipped(files fs.FS) ([]byte, error) {
-	var archive bytes.Buffer
-	w := zip.NewWriter(&archive)
+	var packed bytes.Buffer
+	w := zip.NewWriter(&packed)
 	err := eachFile(files, func(name string, mode fs.FileMode, contents []byte) error {
 		header := &zip.FileHeader{Name: name, Method: zip.Deflate, Modified: stamp}
 		header.SetMode(mode)
@@ -59,5 +59,5 @@ func zipped(files fs.FS) ([]byte, error) {
 		return err
 	})
 	err = errors.Join(err, w.Close())
-	return archive.Bytes(), err
+	return packed.Bytes(), err
 }

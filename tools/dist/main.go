@@ -2,7 +2,8 @@
 //
 //	go run ./tools/dist [-o DIR] [OS/ARCH ...]
 //
-// An archive holds the command, the manual and the licences. The same commit and Go version give the same bytes.
+// Each target gets an archive of the command, the manual and the licences, and a wheel of the Python package with the
+// command in it. The R package is one archive of source. The same commit and Go version give the same bytes.
 package main
 
 import (
@@ -45,39 +46,57 @@ func main() {
 		log.Fatal(err)
 	}
 	var sums bytes.Buffer
-	for _, pair := range targets {
-		system, processor, _ := strings.Cut(pair, "/")
-		name, archive, err := pack(target{system, processor})
-		if err == nil {
-			err = os.WriteFile(filepath.Join(*dir, name), archive, 0o666)
+	save := func(what string, err error, archives ...archive) {
+		for i := 0; i < len(archives) && err == nil; i++ {
+			a := archives[i]
+			err = os.WriteFile(filepath.Join(*dir, a.name), a.contents, 0o666)
+			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(a.contents), a.name)
+			fmt.Println(filepath.Join(*dir, a.name))
 		}
 		if err != nil {
-			log.Fatalf("%s: %v", pair, err)
+			log.Fatalf("%s: %v", what, err)
 		}
-		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), name)
-		fmt.Println(filepath.Join(*dir, name))
+	}
+	r, err := rPackage(os.DirFS("clients/r"))
+	save("clients/r", err, r)
+	for _, pair := range targets {
+		system, processor, _ := strings.Cut(pair, "/")
+		archives, err := pack(target{system, processor})
+		save(pair, err, archives...)
 	}
 	if err := os.WriteFile(filepath.Join(*dir, "SHA256SUMS"), sums.Bytes(), 0o666); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func pack(t target) (name string, archive []byte, err error) {
+// An archive is one file of the release.
+type archive struct {
+	name     string
+	contents []byte
+}
+
+// pack gives the archive of the command and, if pip knows the target, the wheel.
+func pack(t target) ([]archive, error) {
 	scratch, err := os.MkdirTemp("", "sklar-dist")
 	if err != nil {
-		return "", nil, err
+		return nil, err
 	}
 	defer os.RemoveAll(scratch)
-	name = fmt.Sprintf("sklar-%s-%s-%s", release.Version, strings.Replace(t.system, "darwin", "macos", 1), t.processor)
+	name := fmt.Sprintf("sklar-%s-%s-%s", release.Version, strings.Replace(t.system, "darwin", "macos", 1), t.processor)
 	if err := stage(t, filepath.Join(scratch, name)); err != nil {
-		return "", nil, err
+		return nil, err
 	}
+	compress, extension := tarred, ".tar.gz"
 	if t.system == "windows" {
-		archive, err = zipped(os.DirFS(scratch))
-		return name + ".zip", archive, err
+		compress, extension = zipped, ".zip"
 	}
-	archive, err = tarred(os.DirFS(scratch))
-	return name + ".tar.gz", archive, err
+	contents, err := compress(os.DirFS(scratch))
+	archives := []archive{{name + extension, contents}}
+	if err != nil || wheelPlatforms[t] == nil {
+		return archives, err
+	}
+	python, err := wheel(t, os.DirFS("clients/python"), os.DirFS(filepath.Join(scratch, name)))
+	return append(archives, python), err
 }
 
 // stage lays out in dir what the archive holds. The manual links to the notebooks and the grammar, so they go too.
