@@ -1,6 +1,8 @@
 // Command bench times Sklar beside the peers that are installed, and prints Markdown tables.
 //
 //	go run ./bench [-scaling] [-data daxreturns.csv] [-returns dem2gbp.csv] [-peer program] [workload ...]
+//
+// The workload clients times the packages for Python and R.
 package main
 
 import (
@@ -44,6 +46,9 @@ func main() {
 		compareSettings(chosen)
 	} else {
 		comparePeers(chosen)
+		if flag.NArg() == 0 || slices.Contains(flag.Args(), "clients") {
+			compareClients()
+		}
 	}
 }
 

@@ -18,17 +18,24 @@ var (
 	pythonScript string
 )
 
-// peerCommands lists the programs that time peers. Distributions install their Python packages for the
-// system's own interpreter, which need not be the first on the path.
+// pythonWith finds a Python that has the modules. Distributions install their packages for the system's own
+// interpreter, which need not be the first on the path.
+func pythonWith(modules string) (python string, found bool) {
+	for _, python := range []string{"python3", "/usr/bin/python3"} {
+		if exec.Command(python, "-c", "import "+modules).Run() == nil {
+			return python, true
+		}
+	}
+	return "", false
+}
+
+// peerCommands lists the programs that time peers.
 func peerCommands() (commands [][]string) {
 	if _, err := exec.LookPath("Rscript"); err == nil {
 		commands = append(commands, []string{rScript, "Rscript", "-"})
 	}
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.Command(python, "-c", "import numpy, scipy").Run() == nil {
-			commands = append(commands, []string{pythonScript, python, "-"})
-			break
-		}
+	if python, found := pythonWith("numpy, scipy"); found {
+		commands = append(commands, []string{pythonScript, python, "-"})
 	}
 	if *program != "" {
 		commands = append(commands, []string{"", *program})
@@ -58,6 +65,9 @@ func timePeers(commands [][]string, name string) map[string]float64 {
 }
 
 func comparePeers(chosen []workload) {
+	if len(chosen) == 0 {
+		return
+	}
 	commands := peerCommands()
 	fmt.Print("One thread; nanoseconds a row, unless in seconds.\n\n")
 	printHeader("workload", "work", "Sklar", "peers", "ratio", "target")
