@@ -17,13 +17,13 @@ var layers = []struct{ folder, packages string }{
 	{"copula/", "show"},
 	{"internal/view/", "exchange display diagnose plot"},
 	{"internal/series/", "backtest garch"},
-	{"internal/stream/", "fanout risk importance column"},
+	{"internal/stream/", "aggregate fanout risk importance column"},
 	{"copula/", "datafile fit"},
 	{"internal/", "period describe"},
 	{"", "copula/kendall copula/vine copula/nest copula copula/family copula/margin"},
 	{"internal/law/", "catalog factor univariate condition correlation written level orthant interval archimax archimedean elliptical frailty pair sobol block"},
 	{"internal/data/", "ipynb tablefile summary rank table dates"},
-	{"internal/num/", "optimise formula taylor special vec"},
+	{"internal/num/", "fourier optimise formula taylor special vec"},
 	{"internal/base/", "atomicfile memory parallel release suggest"},
 }
 

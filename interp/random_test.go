@@ -101,7 +101,8 @@ func (g *modelMaker) family(dim int, suits func(family.Info) bool, rotations ...
 }
 
 func (g *modelMaker) anyFamily(dim int) family.Family {
-	return g.family(dim, func(family.Info) bool { return true }, 0, 0, 90, 180, 270)
+	// The Rosenblatt transform of perfect dependence has no inverse.
+	return g.family(dim, func(info family.Info) bool { return info.Name != "comonotone" }, 0, 0, 90, 180, 270)
 }
 
 func sourceOf(f family.Family) string { return value.Family{Family: f}.Source() }

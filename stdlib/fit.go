@@ -24,6 +24,7 @@ cannot set, such as df. The data are ranked first; margins = "uniform" takes the
 A margin is fitted to a column by maximum likelihood. So are the free margins of a joint model, and then its copula to
 the ranks or, with margins = "fitted", to the probabilities that the fitted margins give (the method known as IFM).
 margins = "joint" goes on to maximise one likelihood over the margins and the copula.
+method = "lmoments" fits a margin, or those of a joint model, by matching L-moments, as hydrologists do with short records.
 
 A tie, a censored value and a missing cell are intervals of probability. ties = "auto" takes intervals in a column whose
 margin has counts or zeros, or where one value holds over 10% of the rows, and otherwise average ranks; "interval" and
@@ -41,9 +42,9 @@ are fits too. gof tests a fit, and compare weighs several.`,
 	Help: `Frees the parameters of a model, so that fit estimates them again. Its structure, families, rotations and kinds
 of margin stay. So fit(free(m), data) refits a selected or a saved model, to the same data or to new ones.
 
-keep lists the names of parameters that stay as they are, such as "df". The size of a binomial and the location of a gpd
-always do, since no fit estimates them. A freed rho or corr is fitted for each pair, unless fit has rho = "common".
-Freed loadings are those of as many independent factors.`,
+keep lists the names of parameters that stay as they are, such as "df". Those that no fit estimates always do: the size of
+a binomial, the location of a gpd, the ends of a range or a layer, and the parts of a compound margin. A freed rho or corr is
+fitted for each pair, unless fit has rho = "common". Freed loadings are those of as many independent factors.`,
 	Example: "nest m = gumbel(theta = 1.5) { gumbel(theta = 3) { a, b }, c }\nfit(free(m), sample(m, 500, seed = 1))",
 	Run:     freeModel,
 }}
@@ -76,6 +77,9 @@ func fitModel(c *value.Call) (value.Value, error) {
 		}
 	}
 	m := c.Model("model", names...)
+	if c.String("method") == "lmoments" {
+		m = byLMoments(c, m)
+	}
 	return fitted(c, m.Name, func() (*fit.Result, error) { return fit.Fit(c.Context(), m.Whole(), data, options) })
 }
 
@@ -83,8 +87,12 @@ func fitOptions(c *value.Call, data *table.Table) fit.Options {
 	methods := map[string]fit.Method{"sequential": fit.Sequential, "itau": fit.InverseTau}
 	margins := map[string]fit.Margins{"uniform": fit.Uniform, "fitted": fit.Fitted, "joint": fit.Joint}
 	ties := map[string]fit.Ties{"average": fit.AverageTies, "interval": fit.IntervalTies}
+	offered := []string{"mpl", "ml", "sequential", "itau"}
+	if c.Function().Name() == "fit" {
+		offered = append(offered, "lmoments")
+	}
 	return fit.Options{
-		Method:    methods[c.Choice("method", "mpl", "ml", "sequential", "itau")],
+		Method:    methods[c.Choice("method", offered...)],
 		Margins:   margins[c.Choice("margins", "ranks", "uniform", "fitted", "joint")],
 		Ties:      ties[c.Choice("ties", "auto", "average", "interval")],
 		Rows:      readRows(c, data),
@@ -98,7 +106,9 @@ func fitMargin(c *value.Call) (value.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.Choice("method", "mpl", "ml")
+	if c.Choice("method", "mpl", "ml", "lmoments") == "lmoments" {
+		m = fit.ByLMoments(m)
+	}
 	for _, name := range []string{"margins", "rho", "ties"} {
 		if c.Has(name) {
 			return nil, c.Errorf(name, "%s is for fitting copulas\nleave it out", name)

@@ -41,7 +41,7 @@ Without data it is free, and fit gives it the variable's column.`,
 	for _, info := range univariate.Wrappers() {
 		all = append(all, wrapperFunction(margin.Info(info)))
 	}
-	return all
+	return slices.Concat(all, []*value.Function{smoothFunction, selectMarginFunction}, aggregationFunctions)
 }
 
 func marginFunction(info margin.Info) *value.Function {

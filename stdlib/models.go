@@ -20,6 +20,9 @@ write(m, "m.sklar") saves the same text, and m = read("m.sklar") gives the model
 		if m, ok := c.Value("model").(value.Marginer); ok {
 			return value.String(m.AsMargin().Source()), nil
 		}
+		if t, ok := c.Value("model").(tree); ok {
+			return value.String(t.Assignment("model")), nil
+		}
 		return value.String(c.Model("model").Source()), nil
 	},
 }, {
@@ -47,7 +50,8 @@ var sourceWriter = writer{
 		_, isFamily := v.(value.Family)
 		_, isModel := v.(value.Modeler)
 		_, isMargin := v.(value.Marginer)
-		return isFamily || isModel || isMargin
+		_, isTree := v.(tree)
+		return isFamily || isModel || isMargin || isTree
 	},
 	write: func(c *value.Call, v value.Value, path string) error {
 		var text string
@@ -55,6 +59,8 @@ var sourceWriter = writer{
 			text = f.Declaration("model")
 		} else if m, ok := v.(value.Marginer); ok {
 			text = m.AsMargin().Assignment("model")
+		} else if t, ok := v.(tree); ok {
+			text = t.Assignment("model")
 		} else {
 			text = v.(value.Modeler).AsModel().Source()
 		}

@@ -114,6 +114,13 @@ func readRiskJob(c *value.Call) (job riskJob, err error) {
 					name, function, usualLevel[function])
 			}
 		}
+	case tree:
+		if v, err = sample(c); err != nil {
+			return job, err
+		}
+		if c.Bool("importance") {
+			c.Notef("these are plain rows, without importance sampling: an aggregation tree is sampled by reordering")
+		}
 	case value.Modeler, value.Family:
 		if v, err = sample(c); err != nil {
 			return job, err

@@ -84,11 +84,11 @@ func (job riskJob) partNames() []string {
 
 // heavyMargin names the heaviest margin if that is known to have no finite variance.
 func (job riskJob) heavyMargin(r *risk.Result) string {
-	if job.sample == nil || asJoint(job.sample.Model) == nil {
+	if job.sample == nil {
 		return ""
 	}
 	heaviest, power := 0, 0.0
-	for j, m := range asJoint(job.sample.Model).Joint.Margins() {
+	for j, m := range marginsWithin(job.sample.Model) {
 		law, _ := univariate.Margin(m).Law()
 		part := j
 		if job.groups != nil {

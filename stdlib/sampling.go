@@ -46,7 +46,7 @@ the margins. The rows then have the conditional law, by the first of these metho
 
 quasi = true makes the rows from scrambled Sobol' points. Each row has the model's law, and means converge faster.
 
-A margin alone gives a column.`,
+A margin alone gives a column, and an aggregation tree one for each leaf.`,
 	Example: "copula m = gumbel(tau = 0.6) { a, b, c }\nu = sample(m, 10_000, seed = 1)\nmean(u.a > 0.99 and u.b > 0.99)",
 	Run:     sample,
 }}
@@ -54,6 +54,9 @@ A margin alone gives a column.`,
 func sample(c *value.Call) (value.Value, error) {
 	if isMargin(c.Value("model"), false) {
 		return sampleMargin(c)
+	}
+	if t, ok := c.Value("model").(tree); ok {
+		return t.sample(c)
 	}
 	m, n := c.Model("model"), c.Int("n", 0, math.MaxInt)
 	given, quasi := readGiven(c), c.Bool("quasi")

@@ -137,7 +137,7 @@ func asFamilies(v value.Value) (families []family.Family, err error) {
 	for _, item := range items {
 		var f family.Family
 		if isMargin(item, false) {
-			return nil, fmt.Errorf("must be copula families, but %v is a margin\nto choose a margin, write compare([fit(m, x) for m in [gev, gamma]])", item)
+			return nil, fmt.Errorf("must be copula families, but %v is a margin\nto choose a margin, write select_margin(x, [gev, gamma])", item)
 		} else if name, isName := item.(value.String); isName {
 			f, err = family.New(string(name))
 		} else if f, err = value.AsFamily(item); err != nil {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/internal/data/summary"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
@@ -38,7 +37,7 @@ func samplesOf(v value.Value) []*value.Sample {
 // needsWhole gives the method of a sample behind v that cannot make a range of its rows alone, or else "".
 func needsWhole(v value.Value) string {
 	for _, s := range samplesOf(v) {
-		if drawn, ok := s.Source.(*copula.Sample); ok && !drawn.Streams() {
+		if drawn, ok := s.Source.(interface{ Streams() bool }); ok && !drawn.Streams() {
 			return s.Method
 		}
 	}

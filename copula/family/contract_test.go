@@ -73,6 +73,9 @@ func usualArguments(name string) (arguments []family.Argument) {
 // members visits every family of the catalog at each of the values of tau that it reaches.
 func members(t *testing.T, taus []float64, visit func(t *testing.T, f family.Family, tau float64)) {
 	for _, info := range family.Catalog() {
+		if info.Name == "comonotone" {
+			continue // it has no density, nor h-functions that can be inverted
+		}
 		variants := others[info.Name]
 		if variants == nil {
 			variants = [][]family.Argument{usualArguments(info.Name)}

@@ -57,7 +57,7 @@ func TestEveryKindRecoversItsParameters(t *testing.T) {
 func TestEveryFamilyReachesTheTrueLikelihood(t *testing.T) {
 	for _, info := range family.Catalog() {
 		free, err := family.New(info.Name)
-		if err != nil || isIndependence(free) {
+		if err != nil || len(free.Parameters(2)) == 0 {
 			continue
 		}
 		template := flat(free, "a", "b")

@@ -35,6 +35,9 @@ func fitJoint(ctx context.Context, model *copula.Joint, data *copula.Table, opti
 	r := &Result{Margins: margins, Copula: e.result(model.Copula(), fitted, o), Rows: o.size(), ofJoint: new(jointFit)}
 	r.Model, r.Notes = must(copula.NewJoint(fitted, marginsOf(margins)...)), r.Copula.Notes
 	r.Method = "margins by maximum likelihood, then the copula on the ranks (" + r.Copula.Method + ")"
+	if slices.ContainsFunc(margins, func(own *Result) bool { return own.ofMargin.fit.Influence != nil }) {
+		r.Method = strings.Replace(r.Method, "maximum likelihood", "L-moments", 1)
+	}
 	if options.Margins != Ranks {
 		r.Copula.ofCopula.whole, r.Method = r, strings.Replace(r.Method, "ranks", "margins' probabilities", 1)
 	}

@@ -65,6 +65,8 @@ func fitMargin(ctx context.Context, m margin.Margin, o rank.Observed) (*Result, 
 	}
 	if isEmpirical(m) {
 		r.Method = "the values themselves"
+	} else if fitted.Influence != nil {
+		r.Method = "L-moments"
 	} else if r.Parameters == nil {
 		r.Method = nothingFree
 	}

@@ -47,6 +47,9 @@ func (f *marginFit) influence(ctx context.Context) *mat.Dense {
 	if len(f.fit.Estimates) == 0 {
 		return nil
 	}
+	if f.fit.Influence != nil {
+		return mat.DenseCopyOf(f.fit.Influence)
+	}
 	scores := mat.NewDense(len(f.fit.Estimates), len(f.Values), nil)
 	for k := range f.fit.Estimates {
 		if up, down, step := f.beside(k); step > 0 {

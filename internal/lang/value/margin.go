@@ -36,6 +36,14 @@ func (m Margin) Field(ctx context.Context, name string) (Value, error) {
 	return m.record().Field(ctx, name)
 }
 
+// Text says so if the margin is an approximation.
+func (m Margin) Text(context.Context) (string, error) {
+	if e := univariate.Margin(m.Margin).RelativeError(); e > 0 {
+		return fmt.Sprintf("%v\n# by FFT: the compound margin's quantiles have a relative error of about %.1g", m, e), nil
+	}
+	return m.String(), nil
+}
+
 // Plain implements Plainer.
 func (m Margin) Plain(context.Context) (Value, error) { return m.record(), nil }
 
@@ -56,7 +64,7 @@ func (m Margin) record() Record {
 
 // Source is an expression that makes the margin again, bit for bit.
 func (m Margin) Source() string {
-	if univariate.Margin(m.Margin).Program() != "" {
+	if m.TakesPython() {
 		return m.Assignment("model")
 	}
 	return m.expression()

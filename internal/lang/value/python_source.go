@@ -72,9 +72,12 @@ func joinPython(first, second string) string {
 	return strings.Join(append(have, lines...), "\n")
 }
 
+// TakesPython reports whether the margin's source is a script, not an expression.
+func (m Margin) TakesPython() bool { return univariate.Margin(m.Margin).Program() != "" }
+
 // Assignment is a script that gives the margin a name.
 func (m Margin) Assignment(name string) string {
-	if univariate.Margin(m.Margin).Program() == "" {
+	if !m.TakesPython() {
 		return name + " = " + m.Source()
 	}
 	return PythonBlock(univariate.Margin(m.Margin).Program()) + "\n" + name + " = " + m.expression()
@@ -82,7 +85,7 @@ func (m Margin) Assignment(name string) string {
 
 // margin writes a margin by text, unless it takes Python.
 func (w *sourceWriter) margin(m Margin, text func(Margin) string) string {
-	if univariate.Margin(m.Margin).Program() == "" {
+	if !m.TakesPython() {
 		return text(m)
 	}
 	return w.helper("margin", m.Assignment(""), nil, m.Assignment).name

@@ -34,6 +34,7 @@ var kinds = []*kind{
 	archimaxKind,
 	ellipticalKind,
 	diagonalBandKind,
+	comonotoneKind,
 }
 
 // A kind is a family without parameter values. Its functions get a Family that has no free parameter.

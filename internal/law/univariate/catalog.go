@@ -47,6 +47,8 @@ type kind struct {
 	wrapper *wrapper
 	inner   Margin
 	depth   int
+	// smoothing is set for a smooth margin.
+	smoothing *Smoothing
 	// terms are its arguments other than parameters and data, and derived what it has worked out from them.
 	terms, derived []Term
 }

@@ -90,7 +90,7 @@ func extremeValueMoments(p []float64) (mean, sd float64) {
 }
 
 func logPearson3Moments(p []float64) (mean, sd float64) {
-	mu, sigma := p[0]*math.Ln10, p[1]*math.Ln10
+	mu, sigma := p[0]*math.Ln10, float64(p[1]*math.Ln10)
 	h := vec.Apply(new(vec.Space), []float64{-sigma * p[2] / 2, -sigma * p[2]}, logRemainder)
 	return fromLogMoments(math.FMA(sigma*sigma, h[0], mu), 2*sigma*sigma*math.FMA(2, h[1], -h[0]))
 }

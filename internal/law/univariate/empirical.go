@@ -36,7 +36,7 @@ func Weighted(values, weights []float64) (Margin, error) {
 // sortValues checks values and their weights, which may be nil, and copies those that count in rising order.
 func sortValues(values, weights []float64) (sorted, theirs []float64, err error) {
 	if len(values) == 0 {
-		return nil, nil, errors.New("an empirical margin has no values; give it at least one")
+		return nil, nil, errors.New("the margin has no values; give it at least one")
 	}
 	if err := cmp.Or(checkFinite(values), CheckWeights(weights, len(values))); err != nil {
 		return nil, nil, err
@@ -149,15 +149,24 @@ func certain(x float64) block.Margin {
 	return law
 }
 
-// weighted sums the weights from both ends, so that a rare scenario keeps its digits at either.
-func weighted(sorted, weights []float64) block.Margin {
-	var values, masses []float64
+// merged gives each of the sorted values once, with the sum of its weights, which are 1 for nil.
+func merged(sorted, weights []float64) (values, masses []float64) {
 	for i, x := range sorted {
 		if i == 0 || x != sorted[i-1] {
 			values, masses = append(values, x), append(masses, 0)
 		}
-		masses[len(masses)-1] += weights[i]
+		if weights == nil {
+			masses[len(masses)-1]++
+		} else {
+			masses[len(masses)-1] += weights[i]
+		}
 	}
+	return values, masses
+}
+
+// weighted sums the weights from both ends, so that a rare scenario keeps its digits at either.
+func weighted(sorted, weights []float64) block.Margin {
+	values, masses := merged(sorted, weights)
 	below, above, last := runningSums(masses), tailSums(masses), len(values)-1
 	total := above[0]
 	return block.Margin{

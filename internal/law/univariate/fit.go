@@ -14,7 +14,7 @@ import (
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/summary"
 	"github.com/sklar-lang/sklar/internal/law/block"
-	intervals "github.com/sklar-lang/sklar/internal/law/interval"
+	"github.com/sklar-lang/sklar/internal/law/interval"
 	"github.com/sklar-lang/sklar/internal/num/optimise"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
@@ -25,8 +25,10 @@ type Fit struct {
 	Estimates []Estimate
 	// Covariance is that of any Estimates, and 0 for one without a standard error.
 	Covariance *mat.SymDense
-	LogLik     float64
-	Warnings   []string
+	// Influence is set by a fit by L-moments, whose scores do not give it. It has a row for each estimate, and a column for each value.
+	Influence *mat.Dense
+	LogLik    float64
+	Warnings  []string
 	// Unbounded is set if the search followed a likelihood that has no bound, so that LogLik means nothing.
 	Unbounded bool
 }
@@ -47,7 +49,7 @@ func (m Margin) Fit(ctx context.Context, data []float64) (*Fit, error) {
 	result, fitted := new(Fit), m
 	var err error
 	if m.wantsData() {
-		fitted, err = m.withData(data)
+		fitted, err = m.withData(ctx, slices.Sorted(slices.Values(data)), nil, result)
 	}
 	if err == nil && slices.ContainsFunc(m.values, math.IsNaN) {
 		err = block.Run(ctx, func(space *vec.Space) (err error) {
@@ -77,6 +79,14 @@ func outside(m Margin, data []float64, row int) error {
 		row+1, data[row], m)
 }
 
+func errSize(m Margin) error {
+	return fmt.Errorf("the size of %v cannot be estimated; give the number of trials, as in binomial(size = 10)", m)
+}
+
+func errFewValues(m Margin) error {
+	return fmt.Errorf("%v needs at least %d values, not all equal, to be fitted; give its parameters instead", m, len(m.values)+1)
+}
+
 // A search moves the free parameters, each on a scale where a step of 1 is large but not absurd.
 type search struct {
 	kind  *kind
@@ -98,10 +108,10 @@ type search struct {
 func (m Margin) estimate(space *vec.Space, data []float64, observed *rank.Observed, report *Fit) (Margin, error) {
 	k := m.kind
 	if k.parameters[0].domain == trialCount && math.IsNaN(m.values[0]) {
-		return m, fmt.Errorf("the size of %v cannot be estimated; give the number of trials, as in binomial(size = 10)", m)
+		return m, errSize(m)
 	}
 	if len(data) <= len(k.parameters) || slices.Min(data) == slices.Max(data) {
-		return m, fmt.Errorf("%v needs at least %d values, not all equal, to be fitted; give its parameters instead", m, len(k.parameters)+1)
+		return m, errFewValues(m)
 	}
 	s := &search{kind: k, space: space, data: describe(data), size: float64(len(data)), exact: float64(len(data))}
 	s.start, s.unit = k.start(s.data, m.values), s.data.spread()
@@ -240,7 +250,7 @@ func (s *search) cost(at []float64) float64 {
 
 func (s *search) logLik(law block.Margin) float64 {
 	if s.observed != nil {
-		return weightedSum(intervals.MarginTerms(context.Background(), law, *s.observed), s.observed.Weights)
+		return weightedSum(interval.MarginTerms(context.Background(), law, *s.observed), s.observed.Weights)
 	}
 	var sum summary.Sum
 	for part := range slices.Chunk(s.centred, vec.Block) {

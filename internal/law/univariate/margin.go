@@ -24,6 +24,7 @@ type Margin struct {
 	// data are those of an empirical or a smooth margin, sorted, and weights theirs, or nil.
 	data, weights []float64
 	law           func() block.Margin
+	byLMoments    bool
 }
 
 // A Parameter is one of a margin's numbers.
@@ -132,9 +133,11 @@ func (k *kind) known(values []float64) []float64 {
 	return known
 }
 
+const deepest = 20
+
 var (
 	errZeroMargin = errors.New("the zero Margin is no law; make one with margin.New")
-	errTooDeep    = errors.New("margins lie at most 20 deep within each other; merge some of the steps")
+	errTooDeep    = fmt.Errorf("margins lie at most %d deep within each other; merge some of the steps", deepest)
 )
 
 func checkFinite(values []float64) error {

@@ -9,9 +9,8 @@ import (
 
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/summary"
-	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/block"
-	intervals "github.com/sklar-lang/sklar/internal/law/interval"
+	"github.com/sklar-lang/sklar/internal/law/interval"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
@@ -20,7 +19,7 @@ import (
 
 // FitObserved is Fit for a column with weights, censored values or missing ones, of which some is exact.
 func (m Margin) FitObserved(ctx context.Context, o rank.Observed) (*Fit, error) {
-	if o.Plain() {
+	if o.Plain() && !m.byLMoments {
 		return m.Fit(ctx, o.Values)
 	}
 	if i := slices.IndexFunc(o.Values, func(x float64) bool { return math.IsInf(x, 0) }); i >= 0 {
@@ -30,10 +29,13 @@ func (m Margin) FitObserved(ctx context.Context, o rank.Observed) (*Fit, error) 
 	slices.SortFunc(rows, func(a, b int) int {
 		return cmp.Or(cmp.Compare(o.Values[a], o.Values[b]), cmp.Compare(o.Cut(a), o.Cut(b)), cmp.Compare(o.Weights.At(a), o.Weights.At(b)))
 	})
+	if m.byLMoments {
+		return m.fitLMoments(ctx, o, rows)
+	}
 	sorted, result := o.Rows(rows), &Fit{Margin: m}
 	err := block.Run(ctx, func(space *vec.Space) (err error) {
 		if m.wantsData() {
-			result.Margin, err = m.withObserved(sorted, result)
+			result.Margin, err = m.withObserved(ctx, sorted, result)
 		}
 		if err == nil && slices.ContainsFunc(m.values, math.IsNaN) {
 			result.Margin, err = result.Margin.estimate(space, standIns(sorted), &sorted, result)
@@ -44,7 +46,7 @@ func (m Margin) FitObserved(ctx context.Context, o rank.Observed) (*Fit, error) 
 		if err != nil {
 			return err
 		}
-		terms := intervals.MarginTerms(ctx, result.Margin.law(), sorted)
+		terms := interval.MarginTerms(ctx, result.Margin.law(), sorted)
 		if i := slices.Index(terms, -infinity); i >= 0 && !result.Margin.Nonparametric() {
 			return outside(m, o.Values, rows[i])
 		}
@@ -66,22 +68,16 @@ func standIns(sorted rank.Observed) []float64 {
 }
 
 // withObserved is withData.
-func (m Margin) withObserved(o rank.Observed, report *Fit) (Margin, error) {
-	if o.Plain() {
-		return m.withData(o.Values)
+func (m Margin) withObserved(ctx context.Context, o rank.Observed, report *Fit) (Margin, error) {
+	if o.Complete() {
+		return m.withData(ctx, o.Values, o.Weights.Values(), report)
 	}
 	values, masses, lost := rank.Estimate(o).Masses()
 	if lost > 1e-12 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("the data leave %.2g%% of the law beyond their last censored value, and %s puts that "+
 			"at the value itself; a law such as lognormal or gpd goes beyond it", 100*lost, m.core().Name()))
 	}
-	if m.kind == empiricalKind {
-		return Weighted(values, masses)
-	}
-	const most = 100_000
-	count := min(o.Weights.Size(len(o.Values)), max(len(o.Values), most))
-	report.Warnings = append(report.Warnings, fmt.Sprintf("%v is approximate: it takes %s of the weighted or censored data", m, table.Count(count, "quantile")))
-	return m.withData(rank.Quantiles(values, &rank.Weights{Of: masses}, count))
+	return m.withData(ctx, values, masses, report)
 }
 
 func weightedSum(terms []float64, w *rank.Weights) float64 {
@@ -90,7 +86,7 @@ func weightedSum(terms []float64, w *rank.Weights) float64 {
 		if term == -infinity {
 			return term
 		}
-		sum.Add(w.At(i) * term)
+		sum.Add(float64(w.At(i) * term))
 	}
 	return sum.Value()
 }

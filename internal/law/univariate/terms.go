@@ -1,6 +1,7 @@
 package univariate
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -73,7 +74,10 @@ func decimal(x float64) string {
 }
 
 // Nonparametric reports whether the margin is made of data, or will be by a fit.
-func (m Margin) Nonparametric() bool { return m.core().kind == empiricalKind }
+func (m Margin) Nonparametric() bool {
+	k := m.core().orNone()
+	return k == empiricalKind || k.smoothing != nil
+}
 
 // wantsData reports whether a fit is still to give the margin its values.
 func (m Margin) wantsData() bool { return m.Nonparametric() && m.core().data == nil }
@@ -96,19 +100,35 @@ func (m Margin) Freed(keeps func(name string) bool) Margin {
 		return k.wrapper.around(inner, own)
 	}
 	if m.data != nil && !keeps("data") {
+		if k.smoothing != nil {
+			s := *k.smoothing
+			if !keeps("bandwidth") {
+				s.Bandwidth = 0
+			}
+			k = s.kind()
+		}
 		return k.with(nil)
 	}
 	return m.withValues(values)
 }
 
-// withData gives the margin that wantsData those of the values that its wrappers leave to it.
-func (m Margin) withData(values []float64) (Margin, error) {
+// withData gives the margin that wantsData those of the sorted values that its wrappers leave to it. The weights may be nil.
+func (m Margin) withData(ctx context.Context, sorted, weights []float64, report *Fit) (Margin, error) {
 	inner, wrapped := m.Inner()
-	if !wrapped {
-		return Empirical(values)
+	switch {
+	case m.kind == empiricalKind:
+		return Weighted(sorted, weights)
+	case !wrapped:
+		smooth, err := m.kind.smoothing.Of(ctx, sorted, weights)
+		if err == nil && smooth.Leak() != "" {
+			report.Warnings = append(report.Warnings, smooth.Leak())
+		}
+		return smooth, err
+	case m.kind.wrapper == zeroInflatedWrapper && weights != nil:
+		weights = slices.Concat(weights[:upTo(sorted, before(0))], weights[upTo(sorted, 0):])
 	}
-	values, _ = m.kind.wrapper.unwrap(inner, slices.Sorted(slices.Values(values)), m.own())
-	inner, err := inner.withData(values)
+	sorted, _ = m.kind.wrapper.unwrap(inner, sorted, m.own())
+	inner, err := inner.withData(ctx, sorted, weights, report)
 	if err != nil {
 		return m, err
 	}

@@ -15,13 +15,13 @@ import (
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
 
-// An interval is a range of a law.
-type interval struct {
+// A window is a range of a law.
+type window struct {
 	low, high end
 	logMass   float64
 }
 
-// An end is one of the two of an interval. The upper one sees the law in a mirror.
+// An end is one of the two of a window. The upper one sees the law in a mirror.
 type end struct {
 	law      block.Margin
 	at, sign float64 // the sign is 1 for the lower end, and −1 for the upper
@@ -40,8 +40,8 @@ func newEnd(law block.Margin, at, sign float64, beyond level) end {
 	return e
 }
 
-func newInterval(law block.Margin, low, high float64) interval {
-	r := interval{low: newEnd(law, low, 1, levelAt(law.Below, low)), high: newEnd(law, high, -1, levelAt(law.CDF, high).flip())}
+func newWindow(law block.Margin, low, high float64) window {
+	r := window{low: newEnd(law, low, 1, levelAt(law.Below, low)), high: newEnd(law, high, -1, levelAt(law.CDF, high).flip())}
 	space := vec.Take()
 	defer space.Return()
 	x, u := space.Const(1, high), space.Unit()
@@ -89,7 +89,7 @@ func (e end) refine(x, logMass vec.V) {
 }
 
 func truncated(inner block.Margin, low, high float64) block.Margin {
-	r := newInterval(inner, low, high)
+	r := newWindow(inner, low, high)
 	law := inner
 	law.Atoms = within(inner, low, high).Atoms
 	if low > -infinity {

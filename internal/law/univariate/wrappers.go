@@ -64,7 +64,6 @@ func (w *wrapper) alone() *kind {
 
 // Wrap makes a margin of Wrappers, as New does one of the Catalog. The free parameters of the inner margin stay free.
 func Wrap(name string, inner Margin, arguments []Argument) (m Margin, blamed *Argument, err error) {
-	const deepest = 20
 	names := make([]string, len(wrappers))
 	for i, w := range wrappers {
 		names[i] = w.name
@@ -197,7 +196,7 @@ func checkRange(inner Margin, own []float64) error {
 	if !(own[0] < own[1]) {
 		return fmt.Errorf("min of truncated is %v and max is %v; min must be below max", own[0], own[1])
 	}
-	if law, err := inner.Law(); err == nil && !(newInterval(law, own[0], own[1]).logMass > -1e290) {
+	if law, err := inner.Law(); err == nil && !(newWindow(law, own[0], own[1]).logMass > -1e290) {
 		return fmt.Errorf("%v has no probability from %v to %v; quantile shows the values that it takes", inner, own[0], own[1])
 	}
 	return nil
