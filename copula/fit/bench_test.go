@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/sklar-lang/sklar/copula"
@@ -52,5 +53,20 @@ func BenchmarkSelectKendall(b *testing.B) {
 	data := draw(b, knownKendall(), 1000, 1)
 	for b.Loop() {
 		lawtest.Must(SelectKendall(b.Context(), data, ClusterSelection{Selection: Selection{Criterion: BIC}}))(b)
+	}
+}
+
+func tenGroupsOfFive() copula.Model {
+	var groups []any
+	for names := range slices.Chunk(numbered(50), 5) {
+		groups = append(groups, group(fam("gumbel", "tau", 0.6), names[0], names[1], names[2], names[3], names[4]))
+	}
+	return nested(fam("gumbel", "tau", 0.2), groups...)
+}
+
+func BenchmarkSelectNest(b *testing.B) {
+	data := draw(b, tenGroupsOfFive(), 1000, 1)
+	for b.Loop() {
+		b.ReportMetric(lawtest.Must(SelectNest(b.Context(), data, ClusterSelection{Selection: Selection{Criterion: BIC}}))(b).BIC, "BIC")
 	}
 }

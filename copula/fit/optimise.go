@@ -75,12 +75,19 @@ func (p *problem) climb(start []float64) (x []float64, logLik float64, converged
 	var curvature *mat.SymDense
 	var slope, moved []float64
 	for range mostSteps {
-		scores := p.scores(x, terms, places)
+		scores := p.sharedScores(x, places)
+		shared := scores != nil
+		if !shared {
+			scores = p.scores(x, terms, places)
+		}
 		previous, fresh := slope, curvature == nil
 		if slope = p.gradient(scores); fresh {
 			curvature = p.information(scores)
 		} else {
-			optimise.UpdateBFGS(curvature, moved, floats.SubTo(previous, previous, slope))
+			if floats.Sub(previous, slope); shared {
+				rescale(curvature, moved, previous)
+			}
+			optimise.UpdateBFGS(curvature, moved, previous)
 		}
 		direction := p.direction(x, places, slope, curvature)
 		predicted := floats.Dot(direction, slope)

@@ -91,6 +91,9 @@ func (p *problem) logLikOf(law block.Law, families []family.Family, rows []float
 	case p.hasIntervals():
 		terms, err = p.overIntervals(law, false)
 	default:
+		if logPDF := p.quickLogPDF(law); logPDF != nil {
+			return p.sum(logPDF, rows), nil
+		}
 		density, err := law.Density(p.estimator.ctx)
 		if err != nil {
 			return 0, err

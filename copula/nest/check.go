@@ -53,13 +53,37 @@ func Check(parent, child family.Family) (verdict Verdict, reason string) {
 // ChildRange gives the values of one of the child's parameters for which it is proved to nest inside parent, and
 // false if there are none. Any other free parameters may take whichever values suit.
 func ChildRange(parent, child family.Family, parameter string) (family.Range, bool) {
+	if r, theta, ok := withinFamily(child, parent, parameter); ok {
+		if theta > r.Low {
+			r.Low = theta
+		}
+		return r, true
+	}
 	return allowed(child, parameter, parent, func(f family.Family) bool { return provable(parent, f) })
 }
 
 // ParentRange is ChildRange for one of the parent's parameters: the values for which child is proved to nest
 // inside it.
 func ParentRange(parent, child family.Family, parameter string) (family.Range, bool) {
+	if r, theta, ok := withinFamily(parent, child, parameter); ok {
+		if theta < r.High {
+			r.High, r.HighOpen = theta, false
+		}
+		return r, true
+	}
 	return allowed(parent, parameter, child, func(f family.Family) bool { return provable(f, child) })
+}
+
+// withinFamily spares a fit the search of allowed in the usual case: one classical family, whose theta must only not fall
+// from parent to child. It gives the range of f's theta in a nest, and the other's theta, which is NaN if free.
+func withinFamily(f, other family.Family, name string) (r family.Range, theta float64, ok bool) {
+	classical := slices.Contains([]string{clayton, "gumbel", "frank", "joe"}, f.Name()) && !byFormula(f) && !byFormula(other)
+	if !classical || name != "theta" || f.Name() != other.Name() || f.Rotation() != other.Rotation() || unfit(other) != "" {
+		return r, 0, false
+	}
+	r = f.Parameters(2)[0].Range
+	r.Low, r.LowOpen = max(r.Low, 0), false
+	return r, other.Parameters(2)[0].Value, true
 }
 
 // allowed finds the interval of a parameter of f in which works holds.
@@ -126,7 +150,7 @@ func byFormula(f family.Family) bool { return catalog.Family(f).ByFormula() }
 // unfit says why a family cannot be any group of a nest, if so.
 func unfit(f family.Family) string {
 	switch {
-	case !f.Info().Archimedean:
+	case !catalog.Family(f).Archimedean():
 		return "the groups of a nest are Archimedean"
 	case f.Rotation()%180 != 0:
 		return "a nest can be rotated only by 180"

@@ -193,25 +193,37 @@ func (n *node) logExpectation(s series) vec.V {
 	if s.degree() == 0 {
 		return archimedean.Term(n.generator, 0, s.logT)
 	}
-	space := s.logT.Space()
-	mark := space.Mark()
-	terms := space.List(s.degree() - s.low + 1)
-	if !s.falling {
-		n.generator.Terms(terms, s.low, s.logT)
+	mark := s.logT.Space().Mark()
+	terms, logShared := n.logMoments(s.low, s.degree(), s.logT, s.falling)
+	for i, term := range terms {
+		term.Accumulate(1, s.logC[s.low+i-1])
+	}
+	if s.falling {
+		return logSum(terms).Add(logShared).Keep(mark)
+	}
+	return logSum(terms).Keep(mark)
+}
+
+// logMoments gives log E[Vᵏ exp(−Vt)] for the frailty of a top group and k from low to high. Those of falling powers lack
+// a shared term.
+func (n *node) logMoments(low, high int, logT vec.V, falling bool) (terms []vec.V, logShared vec.V) {
+	terms = logT.Space().List(high - low + 1)
+	if !falling {
+		n.generator.Terms(terms, low, logT)
 		for i, term := range terms {
-			k := s.low + i
-			terms[i] = s.logT.Affine(-float64(k), special.LogFactorial(k)).Add(term).Add(s.logC[k-1])
+			k := low + i
+			terms[i] = logT.Affine(-float64(k), special.LogFactorial(k)).Add(term)
 		}
-		return logSum(terms).Keep(mark)
+		return terms, vec.V{}
 	}
 	// The generating function of the count has the derivatives of a step.
 	alpha := n.composition.Alpha
-	logA, logRising := archimedean.LogOdds(s.logT, n.composition.LogEta), 0.0
-	for k := 1; k <= s.degree(); k++ {
-		if k >= s.low {
-			terms[k-s.low] = logA.Affine(float64(k-1), logRising).Add(s.logC[k-1])
+	logA, logRising := archimedean.LogOdds(logT, n.composition.LogEta), 0.0
+	for k := 1; k <= high; k++ {
+		if k >= low {
+			terms[k-low] = logA.Affine(float64(k-1), logRising)
 		}
 		logRising += vec.Log(float64(k) - alpha)
 	}
-	return logSum(terms).Add(archimedean.LogDerivative(n.generator, 1, s.logT)).Keep(mark)
+	return terms, archimedean.LogDerivative(n.generator, 1, logT)
 }

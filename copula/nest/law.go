@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/law/archimedean"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
@@ -13,6 +14,7 @@ import (
 
 // A node is a group with its formulas.
 type node struct {
+	family      family.Family
 	composition archimedean.Composition
 	generator   block.Generator
 	pair        block.Pair
@@ -55,7 +57,7 @@ func newLaw(root *Group, dim int) (block.Law, error) {
 }
 
 func (l *law) add(g *Group, parent *node) (err error) {
-	n := &node{parent: parent, index: len(l.nodes), size: g.size()}
+	n := &node{family: g.Family, parent: parent, index: len(l.nodes), size: g.size()}
 	f := unrotated(g.Family)
 	l.rotated = l.rotated || g.Family.Rotation() == 180 && f.Name() != independence
 	if n.generator, err = catalog.Family(f).Generator(n.size); err != nil {

@@ -1,7 +1,7 @@
 // Package vec does arithmetic on blocks of numbers, with the same bits from its AVX-512, AVX2, NEON and portable
 // kernels. Formulas are written as chains, u.Log().Scale(-theta).Expm1(), whose steps live in a Space.
 //
-// No operation changes its operands, except Put, Set and Accumulate.
+// No operation changes its operands, except Put, Set, Accumulate and AccumulateProduct.
 package vec
 
 //go:generate go run -C gen . -out ../kernels_amd64.s -pkg vec
@@ -116,6 +116,9 @@ func (x V) AddScaled(c float64, y V) V {
 
 // Accumulate adds c·y to x in place.
 func (x V) Accumulate(c float64, y V) { addScaledKernel(x.n, y.data, c, x.data, x.data) }
+
+// AccumulateProduct adds y·z to x in place.
+func (x V) AccumulateProduct(y, z V) { mulAddKernel(x.n, y.data, z.data, x.data, x.data) }
 
 // Combine is the sum of weights[i]·terms[i] over the weights, of which there is at least one.
 func Combine(weights []float64, terms []V) V {
