@@ -21,7 +21,7 @@ var layers = []struct{ folder, packages string }{
 	{"copula/", "datafile fit"},
 	{"internal/", "period describe"},
 	{"", "copula/kendall copula/vine copula/nest copula copula/family copula/margin"},
-	{"internal/law/", "catalog factor univariate condition correlation written level orthant interval archimax archimedean elliptical frailty pair sobol block"},
+	{"internal/law/", "predict catalog tll factor univariate condition correlation written level orthant interval archimax archimedean elliptical frailty pair sobol block"},
 	{"internal/data/", "ipynb tablefile summary rank table dates"},
 	{"internal/num/", "fourier optimise formula taylor special vec"},
 	{"internal/base/", "atomicfile memory parallel release suggest"},

@@ -13,10 +13,12 @@ func familiesFunctions() (all []*value.Function) {
 	for _, info := range family.Catalog() {
 		f := value.FamilyFunction(info)
 		f.Topic, f.Example = "families", fmt.Sprintf("help(%q)", info.Name)
-		if instance, ok := instanceOf(info, nil); ok {
+		if info.Name == "tll" {
+			f.Example = "copula pair = tll(density = [[2, 1, 0], [1, 1, 1], [0, 1, 2]]) { x, y }\nfit(tll, sample(pair, 500, seed = 1))"
+		} else if instance, ok := instanceOf(info, nil); ok {
 			f.Example = fmt.Sprintf("copula pair = %v { x, y }\ntau(pair)", instance)
 		}
-		warnOfDoubleTurn(f)
+		addWarnings(f)
 		alsoMargin(info.Name, f)
 		factorsLast(f)
 		all = append(all, f)
@@ -32,15 +34,18 @@ func factorsLast(f *value.Function) {
 	}
 }
 
-// warnOfDoubleTurn catches clayton(tau = 0.5, rotate = 90). That has the tau asked for, but by turning a copula of
-// negative dependence, which few of those who write it mean.
-func warnOfDoubleTurn(f *value.Function) {
+// addWarnings catches a tll that is not quite a copula, and clayton(tau = 0.5, rotate = 90). That has the tau asked for,
+// but by turning a copula of negative dependence, which few of those who write it mean.
+func addWarnings(f *value.Function) {
 	build := f.Run
 	f.Run = func(c *value.Call) (value.Value, error) {
 		v, err := build(c)
 		made, ok := v.(value.Family)
-		if err != nil || !ok || made.Rotation()%180 == 0 {
+		if err != nil || !ok {
 			return v, err
+		}
+		if warnOfImbalance(c, made.Family); made.Rotation()%180 == 0 {
+			return v, nil
 		}
 		for _, measure := range []string{"tau", "spearman"} {
 			isParameter := slices.ContainsFunc(made.Parameters(2), func(p family.Parameter) bool { return p.Name == measure })

@@ -95,7 +95,7 @@ func noteNothingEstimated(c *value.Call, label string, r *fit.Result, consequenc
 	if r.Copula != nil && len(r.Parameters) > 0 {
 		r, label = r.Copula, "the copula of "+label
 	}
-	if len(r.Parameters) > 0 || r.Model == nil && r.Margin.Data() != nil {
+	if len(r.Parameters) > 0 || r.EffectiveParameters > 0 || r.Model == nil && r.Margin.Data() != nil {
 		return
 	}
 	if r.Model == nil {
@@ -109,7 +109,7 @@ func noteNothingEstimated(c *value.Call, label string, r *fit.Result, consequenc
 var candidateColumns = []string{"n_parameters", "loglik", "aic", "bic", "delta"}
 
 func candidateRow(c fit.Candidate) []float64 {
-	return []float64{float64(c.Parameters), c.LogLik, c.AIC, c.BIC, c.Delta}
+	return []float64{float64(c.Parameters) + c.EffectiveParameters, c.LogLik, c.AIC, c.BIC, c.Delta}
 }
 
 func candidateRows(candidates []fit.Candidate) (names []string, rows [][]float64) {

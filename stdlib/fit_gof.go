@@ -16,7 +16,7 @@ import (
 )
 
 var fitGofFunctions = []*value.Function{{
-	Signature: "gof(fit, replicates = 200, seed =)", Topic: topicInference,
+	Signature: `gof(fit, replicates = 200, seed =, method = "bootstrap")`, Topic: topicInference,
 	Help: `Tests whether the data of a fit could come from its copula, its margin or its joint model. A small p_value says
 that they could not. The fit of a copula alone has no margins, so they are not tested.
 
@@ -27,7 +27,11 @@ margin goes wrong.
 
 The test is a parametric bootstrap: each replicate is drawn from the fit and fitted in the same way. So p_value is
 approximate, with the standard error p_value_se. The field method says what was done about ties, and whether a simulated
-sample stands for a cdf that has no quick formula.`,
+sample stands for a cdf that has no quick formula.
+
+method = "multiplier" tests a copula by reweighting the rows, and fits nothing again, so that 10,000 replicates are quick. On
+few rows it has less power. With ties, censoring, weights, fitted margins, a fitted tll or a vine without its joint step,
+a warning says that the bootstrap has run in its place.`,
 	Example: "u = sample(clayton(tau = 0.5), 200, seed = 1)\ngof(fit(gumbel, u), replicates = 100, seed = 1)",
 	Run:     goodnessOfFit,
 }}
@@ -53,9 +57,13 @@ func (g goodness) Display(_ context.Context, text string) (display.Bundle, error
 func goodnessOfFit(c *value.Call) (value.Value, error) {
 	result := value.Arg[fitter](c, "fit", "the result of fit or of a selection").fitResult()
 	b := fit.Bootstrap{Replicates: c.Int("replicates", 1, 1_000_000), Seed: c.Seed(), Progress: progress(c, "bootstrapping")}
+	b.Multiplier = c.Choice("method", "bootstrap", "multiplier") == "multiplier"
 	g, err := value.Detach(c.Context(), func() (fit.Goodness, error) { return result.GoodnessOfFit(c.Context(), b) })
 	if err != nil {
 		return nil, err
+	}
+	if g.Warning != "" {
+		c.Warnf("%s", g.Warning)
 	}
 	noteNothingEstimated(c, "the fit", result, "the test takes them as known and is lenient to estimates")
 	parts, err := partsTable(g, result.Model != nil && result.Copula == nil)

@@ -190,7 +190,11 @@ func (f fitRecord) how() string {
 
 func (f fitRecord) scoresText() string {
 	r := f.result
-	return fmt.Sprintf("log-likelihood %.2f, AIC %.2f, BIC %.2f, %s", r.LogLik, r.AIC, r.BIC, table.Count(len(r.Parameters), "parameter"))
+	count := table.Count(len(r.Parameters), "parameter")
+	if r.EffectiveParameters > 0 {
+		count = fmt.Sprintf("%.1f effective parameters", float64(len(r.Parameters))+r.EffectiveParameters)
+	}
+	return fmt.Sprintf("log-likelihood %.2f, AIC %.2f, BIC %.2f, %s", r.LogLik, r.AIC, r.BIC, count)
 }
 
 // shown is the fit for a notebook. The standard errors of a long list would take time, and not be shown.

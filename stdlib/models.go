@@ -1,6 +1,8 @@
 package stdlib
 
 import (
+	"strings"
+
 	"github.com/sklar-lang/sklar/internal/base/atomicfile"
 	"github.com/sklar-lang/sklar/internal/lang/syntax"
 	"github.com/sklar-lang/sklar/internal/lang/value"
@@ -63,6 +65,10 @@ var sourceWriter = writer{
 			text = t.Assignment("model")
 		} else {
 			text = v.(value.Modeler).AsModel().Source()
+		}
+		if 2*strings.Count(text, ",") > syntax.MaxTokens {
+			c.Warnf("the source has more than the %d tokens that a script may have, so it cannot be loaded again; "+
+				"a vine with many tll edges can be written as .json", syntax.MaxTokens)
 		}
 		if fitted, ok := v.(interface{ Provenance() string }); ok {
 			text += "\n" + fitted.Provenance()

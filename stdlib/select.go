@@ -19,7 +19,8 @@ Its field candidates ranks them all, with the columns of compare.
 
 families lists families or their names, with or without fixed parameters: by default independence, gaussian, t, clayton,
 gumbel, frank and joe. Each is tried in the rotations that suit the sign of tau, unless rotations is false or it was given
-one, as in gumbel(rotate = 0). A family whose likelihood has no bound on the data is passed over.
+one, as in gumbel(rotate = 0). A family whose likelihood has no bound on the data is passed over. The
+nonparametric tll competes if it is listed, and pays for its effective number of parameters.
 method, margins and rho are as for fit, and so are ties, censored, censored_below, weights and missing.`,
 	Example: "u = sample(clayton(theta = 2, rotate = 90), 500, seed = 1)\nselect_family(u).candidates",
 	Run: func(c *value.Call) (value.Value, error) {
@@ -28,13 +29,16 @@ method, margins and rho are as for fit, and so are ties, censored, censored_belo
 	},
 }, {
 	Signature: `select_vine(data, families =, criterion = "aic", type = "rvine", trees =, given =, rotations = true, ` +
-		`method = "sequential", margins = "ranks", ` + rowArguments + `)`, Topic: topicInference,
+		`method = "sequential", margins = "ranks", ` + rowArguments + `, response =)`, Topic: topicInference,
 	Help: `Selects and fits a vine by Dißmann's algorithm. Each tree joins the pairs of greatest |tau|, and each edge gets
 the best of families as in select_family.
 
 type is "rvine" for any regular vine, "cvine" for stars or "dvine" for paths. trees truncates the vine: it is the number
 to select, after which all are independent. given lists variables that the sampling order must be able to start with, so
 that sampling given them is exact. method = "mpl" adds a joint step as in fit.
+
+response names a column to predict. The vine is then a D-vine from it through the columns that help, which are added one at
+a time for as long as the criterion of the response's own edges improves, and at most trees of them. predict takes the result.
 
 ` + rowsHelp,
 	Example: "copula m = gumbel(tau = 0.5) { a, b, c, d }\nselect_vine(sample(m, 500, seed = 1), criterion = \"bic\", trees = 2)",
@@ -82,6 +86,11 @@ func selectVine(c *value.Call) (value.Value, error) {
 	s := fit.VineSelection{Selection: common, Type: types[c.Choice("type", "rvine", "cvine", "dvine")], Progress: progress(c, "selecting edges")}
 	if c.Has("trees") {
 		s.Trees = c.Int("trees", 1, math.MaxInt32)
+	}
+	if c.Has("response") {
+		if s.Response = c.String("response"); s.Response == "" {
+			return nil, c.Errorf("response", "response is empty\ngive the name of the column to predict")
+		}
 	}
 	if c.Has("given") {
 		s.Given = c.Strings("given")

@@ -47,6 +47,7 @@ var library = sync.OnceValue(func() *value.Library {
 		samplingFunctions,
 		kendallFunctions,
 		evaluationFunctions,
+		predictFunctions,
 		periodsFunctions,
 		dependenceFunctions(),
 		empiricalFunctions,

@@ -8,11 +8,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/copula/vine"
 	"github.com/sklar-lang/sklar/internal/base/atomicfile"
+	"github.com/sklar-lang/sklar/internal/base/suggest"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/data/tablefile"
 	"github.com/sklar-lang/sklar/internal/lang/value"
+	"github.com/sklar-lang/sklar/internal/law/catalog"
+	"github.com/sklar-lang/sklar/internal/law/univariate"
 )
 
 var vineExchangeFunctions = []*value.Function{{
@@ -20,7 +24,8 @@ var vineExchangeFunctions = []*value.Function{{
 	Help: `Reads a vine from the JSON of vinecopulib, pyvinecopulib or rvinecopulib. That numbers its variables, so they are x1,
 x2 and so on unless variables names them or the file is one that Sklar wrote.
 
-read does the same for a .json file, and write(v, "v.json") saves a vine for those libraries.`,
+read does the same for a .json file, and write(v, "v.json") saves a vine for those libraries. A discrete variable
+needs no mark on a vine here: with_margins gives it a discrete margin, and fit takes its ties as intervals.`,
 	Example: `write(dvine(3, gumbel(tau = 0.4)), "v.json")
 read_vinecopulib("v.json", variables = ["a", "b", "c"])`,
 	Run: func(c *value.Call) (value.Value, error) {
@@ -28,6 +33,15 @@ read_vinecopulib("v.json", variables = ["a", "b", "c"])`,
 			return readVine(c, c.Path("path"), c.Strings("variables")...)
 		}
 		return readVine(c, c.Path("path"))
+	},
+}, {
+	Signature: "write_vinecopulib(vine, path, discrete =)", Topic: topicVines,
+	Help: `Writes a vine in vinecopulib's JSON, as write does for a .json file. discrete lists the variables that vinecopulib is to
+take as discrete. By default they are those with a margin of counts or zeros, those whose ties a fit took as intervals, or
+those of the file that the vine was read from.`,
+	Example: `write_vinecopulib(dvine(3, gumbel(tau = 0.4)), "v.json", discrete = ["x2"])`,
+	Run: func(c *value.Call) (value.Value, error) {
+		return nil, writeVine(c, "vine", c.Path("path"))
 	},
 }, {
 	Signature: "from_vinecopula(matrix, family, par, par2 =, variables =)", Topic: topicVines,
@@ -48,8 +62,28 @@ var vinecopulibWriter = writer{
 	extensions: []string{".json"},
 	accepts:    func(v value.Value) bool { _, err := asVine(v); return err == nil },
 	write: func(c *value.Call, _ value.Value, path string) error {
-		return atomicfile.Write(c.Context(), path, value.Convert(c, "x", asVine).WriteVinecopulib)
+		return writeVine(c, "x", path)
 	},
+}
+
+func writeVine(c *value.Call, argument, path string) error {
+	m := value.Convert(c, argument, asVine)
+	discrete := m.Discrete()
+	if c.Has("discrete") {
+		discrete = c.Strings("discrete")
+	} else if joint := c.Value(argument).(value.Modeler).AsModel().Joint; joint != nil {
+		for j, own := range joint.Margins() {
+			name := m.Variables()[j]
+			if law, err := univariate.Margin(own).Law(); err == nil && law.HasAtoms() && !law.Sampled && !slices.Contains(discrete, name) {
+				discrete = append(discrete, name)
+			}
+		}
+	}
+	m, err := m.WithDiscrete(discrete...)
+	if err != nil {
+		return c.Wrap("discrete", err)
+	}
+	return atomicfile.Write(c.Context(), path, m.WriteVinecopulib)
 }
 
 func readVine(c *value.Call, path string, names ...string) (value.Value, error) {
@@ -64,7 +98,34 @@ func readVine(c *value.Call, path string, names ...string) (value.Value, error) 
 		}
 		return m, nil
 	})
-	return &value.Model{Copula: m}, c.Wrap("path", err)
+	if err != nil {
+		return nil, c.Wrap("path", err)
+	}
+	if discrete := m.Discrete(); discrete != nil {
+		c.Notef("the file has %s as discrete; the vine is its copula, and with_margins(vine, …) with discrete margins has vinecopulib's likelihood",
+			suggest.List(discrete))
+	}
+	var families []family.Family
+	for _, e := range m.Edges() {
+		families = append(families, e.Family)
+	}
+	warnOfImbalance(c, families...)
+	return &value.Model{Copula: m}, nil
+}
+
+// warnOfImbalance tells of the grids of tll whose margins are visibly not uniform.
+func warnOfImbalance(c *value.Call, families ...family.Family) {
+	const visible = 1e-3
+	most := 0.0
+	for _, f := range families {
+		if grid := catalog.Family(f).Estimate().Grid; grid != nil {
+			most = max(most, grid.Imbalance())
+		}
+	}
+	if most > visible {
+		c.Warnf("the margins of a tll density are up to %.2g from uniform in their cdf, and probabilities and samples can be as far out; "+
+			"fit(free(model), data) makes them uniform", most)
+	}
 }
 
 func fromVineCopula(c *value.Call) (value.Value, error) {

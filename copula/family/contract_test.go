@@ -5,8 +5,11 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
+	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/law/archimedean"
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
@@ -55,6 +58,9 @@ func inside(f family.Family, u vec.Unit) vec.Unit {
 	return u
 }
 
+// lopsided is a density with uniform margins that no exchange or reflection leaves as it is.
+var lopsided = mat.NewDense(3, 3, []float64{2.5, 0.5, 0.5, 0.7, 1.4, 0.5, 0.1, 0.7, 2.5})
+
 var number = family.Number
 
 func part(argument, name string, arguments ...family.Argument) family.Argument {
@@ -79,6 +85,11 @@ func members(t *testing.T, taus []float64, visit func(t *testing.T, f family.Fam
 		variants := others[info.Name]
 		if variants == nil {
 			variants = [][]family.Argument{usualArguments(info.Name)}
+		}
+		if info.Name == "tll" { // whose tau follows from its density
+			f := lawtest.Must(family.New("tll", family.Matrix("density", &table.Matrix{Values: lopsided})))(t)
+			t.Run(f.Name(), func(t *testing.T) { t.Parallel(); visit(t, f, lawtest.Must(f.Tau())(t)) })
+			continue
 		}
 		for _, arguments := range variants {
 			f, reached := lawtest.Must(family.New(info.Name, arguments...))(t), 0

@@ -54,11 +54,13 @@ func (c Criterion) penalty(rows int) float64 {
 	return 2
 }
 
-func (c Criterion) of(logLik float64, parameters, rows int) float64 {
-	return float64(parameters)*c.penalty(rows) - 2*logLik
+func (c Criterion) of(logLik, parameters float64, rows int) float64 {
+	return parameters*c.penalty(rows) - 2*logLik
 }
 
-func (r *Result) score(c Criterion) float64 { return c.of(r.LogLik, len(r.Parameters), r.Rows) }
+func (r *Result) score(c Criterion) float64 {
+	return c.of(r.LogLik, float64(len(r.Parameters))+r.EffectiveParameters, r.Rows)
+}
 
 // A Candidate is one of several models of the same data.
 type Candidate struct {
@@ -70,6 +72,8 @@ type Candidate struct {
 	Delta float64
 	// Unbounded says that its likelihood has no bound. AIC, BIC and Delta are then +∞, unless that holds for all.
 	Unbounded bool
+	// EffectiveParameters is as in a Result.
+	EffectiveParameters float64
 }
 
 // weigh completes candidates that have their names, parameters and likelihoods, and gives the place of the best.
@@ -80,7 +84,7 @@ func weigh(candidates []Candidate, c Criterion, rows int) (best int) {
 		if own.Unbounded && anyBounded {
 			return math.Inf(1)
 		}
-		return c.of(own.LogLik, own.Parameters, rows)
+		return c.of(own.LogLik, float64(own.Parameters)+own.EffectiveParameters, rows)
 	}
 	for i, own := range candidates {
 		scores[i] = score(own, c)
@@ -104,7 +108,7 @@ func (r *Result) chosenFrom(candidates []Candidate, c Criterion, what string) *R
 }
 
 func (r *Result) candidate() Candidate {
-	return Candidate{Name: r.name(), Parameters: len(r.Parameters), LogLik: r.LogLik, Unbounded: r.unbounded}
+	return Candidate{Name: r.name(), Parameters: len(r.Parameters), EffectiveParameters: r.EffectiveParameters, LogLik: r.LogLik, Unbounded: r.unbounded}
 }
 
 // name is short, and shows the parameters that were given.

@@ -105,7 +105,7 @@ func (e *estimator) refine(template, fitted copula.Model, o *observations) copul
 	work := float64(count) * float64(o.rows()) * float64(len(l.slots))
 	tooLarge := count > mostJointParameters || 2*count > o.size() || count > fewJointParameters && work > mostJointWork ||
 		o.hasIntervals() && !affordable(count, o.of(l.variables))
-	if tooLarge || e.density(fitted).Approximation != "" { // a simulated likelihood is too rough to climb
+	if tooLarge || l.hasFreeDensity() || e.density(fitted).Approximation != "" { // a simulated likelihood is too rough to climb
 		e.Method = Sequential
 		return fitted
 	}
@@ -153,7 +153,7 @@ func (e *estimator) result(template, fitted copula.Model, o *observations) *Resu
 
 func (e *estimator) report(template, fitted copula.Model, o *observations, logLik float64) *Result {
 	l := e.layoutOf(template)
-	r := &Result{Model: fitted, Rows: o.size(), Method: e.describe(l) + e.describeIntervals(l, o), Notes: o.tieNotes(e.Ties),
+	r := &Result{Model: o.markDiscrete(fitted), Rows: o.size(), Method: e.describe(l) + e.describeIntervals(l, o), Notes: o.tieNotes(e.Ties),
 		ofCopula: &copulaFit{template: template, data: o, options: e.Options}}
 	if treatment := o.treatment(); treatment != "" {
 		r.Method += "; " + treatment
@@ -163,6 +163,7 @@ func (e *estimator) report(template, fitted copula.Model, o *observations, logLi
 	for k, u := range l.unknowns {
 		r.Parameters = append(r.Parameters, Parameter{l.name(u), values[k]})
 	}
+	r.EffectiveParameters = l.effective(layoutOf(fitted, false).families())
 	r.setLogLik(logLik)
 	r.unbounded = e.log.unbounded
 	if math.IsInf(logLik, -1) {
@@ -181,6 +182,10 @@ func (e *estimator) describe(l *layout) string {
 		likelihood = "maximum likelihood"
 	}
 	switch {
+	case l.hasFreeDensity() && len(l.unknowns) == 0:
+		return "local likelihood"
+	case l.hasFreeDensity() && e.Method != InverseTau:
+		return "sequential " + likelihood + ", and local likelihood for tll"
 	case len(l.unknowns) == 0 && freeFactors(l.model.Model) == 0:
 		return nothingFree
 	case e.Method == InverseTau && slices.ContainsFunc(l.slots, func(s slot) bool {

@@ -112,6 +112,8 @@ type Result struct {
 	// Candidates lists what a selection of a family, a nest or a Kendall model weighed, best first by Criterion.
 	Candidates []Candidate
 	Criterion  Criterion
+	// EffectiveParameters is the number that the estimated densities of tll stand for. The criteria count it beside Parameters.
+	EffectiveParameters float64
 
 	// unbounded is set if the estimates follow a likelihood that has no bound.
 	unbounded bool

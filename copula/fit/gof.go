@@ -28,6 +28,9 @@ type Bootstrap struct {
 	Seed       uint64
 	// Progress, if set, is called after each replicate, from any goroutine.
 	Progress func(done, total int)
+	// Multiplier asks for the multiplier test of a copula, which fits no replicate and so is far quicker. On few rows it has
+	// less power. Where it does not apply, the test is the parametric bootstrap, and its Warning says why.
+	Multiplier bool
 }
 
 const defaultReplicates, mostReplicates = 200, 1_000_000
@@ -48,6 +51,8 @@ type Goodness struct {
 	// Parts has, for a joint model, the test of each margin that is not empirical and then that of the copula. For
 	// anything else it is nil.
 	Parts []Goodness
+	// Warning is empty unless the test is not the one that was asked for, or its P may mislead.
+	Warning string
 }
 
 // GoodnessOfFit tests whether the data could come from the fitted model, by a parametric bootstrap (Genest and
@@ -60,6 +65,8 @@ func (r *Result) GoodnessOfFit(ctx context.Context, b Bootstrap) (Goodness, erro
 			check(fmt.Errorf("a bootstrap cannot have %d replicates; give from 1 to %d", b.Replicates, mostReplicates))
 		}
 		switch {
+		case b.Multiplier:
+			return r.tryMultipliers(ctx, b)
 		case r.ofMargin != nil && isEmpirical(r.Margin):
 			check(errors.New("an empirical margin is the data themselves, so there is nothing to test; fit a margin such as gamma or gev"))
 		case r.ofCopula != nil && r.ofCopula.whole != nil: // its replicates must fit the margins too

@@ -89,19 +89,23 @@ func (t *copulaTest) distance(m copula.Model, points [][]float64, seed uint64) (
 	if t.simulatedRows == 0 {
 		expected = must(copula.CDF(t.ctx, m, must(table.New(t.names, points)))).Values
 	} else {
-		// Exactly uniform margins take most of the noise out of the simulated copula.
-		even := make([]float64, t.simulatedRows)
-		for i := range even {
-			even[i] = (float64(i) + 0.5) / float64(t.simulatedRows)
-		}
-		drawn := drawColumns(t.ctx, m, t.simulatedRows, vec.ChildSeed(seed, 0))
-		for j := range drawn {
-			drawn[j] = must(rank.Arrange(even, drawn[j]))
-		}
-		expected = must(rank.SharesBelow(t.ctx, drawn, points))
+		expected = must(rank.SharesBelow(t.ctx, evenSample(t.ctx, m, t.simulatedRows, seed), points))
 	}
 	for i, share := range must(rank.SharesBelow(t.ctx, points, points)) {
 		sum += (share - expected[i]) * (share - expected[i])
 	}
 	return sum
+}
+
+// evenSample has exactly uniform margins, which take most of the noise out of a simulated copula.
+func evenSample(ctx context.Context, m copula.Model, rows int, seed uint64) [][]float64 {
+	even := make([]float64, rows)
+	for i := range even {
+		even[i] = (float64(i) + 0.5) / float64(rows)
+	}
+	drawn := drawColumns(ctx, m, rows, vec.ChildSeed(seed, 0))
+	for j := range drawn {
+		drawn[j] = must(rank.Arrange(even, drawn[j]))
+	}
+	return drawn
 }

@@ -135,7 +135,7 @@ func (e *estimator) describeIntervals(l *layout, o *observations) string {
 // conditioningWarnings tell of a sequential fit that has passed on intervals wide enough to bias it. The bias is about
 // the mean of their squared widths.
 func (e *estimator) conditioningWarnings(l *layout, fitted copula.Model, o *observations) []string {
-	if !l.sequential || e.Method == Likelihood || len(l.unknowns) == 0 || len(l.variables) == 2 {
+	if !l.sequential || (e.Method == Likelihood || len(l.unknowns) == 0) && !l.hasFreeDensity() || len(l.variables) == 2 {
 		return nil
 	}
 	vine, isVine := must(block.LawOf(fitted)).(interval.Vine)
@@ -154,7 +154,9 @@ func (e *estimator) conditioningWarnings(l *layout, fitted copula.Model, o *obse
 		}
 	}
 	remedy := `method = "mpl" corrects that by a joint step`
-	if !affordable(len(l.unknowns), o.of(l.variables)) {
+	if l.hasFreeDensity() {
+		remedy = "the joint step that corrects this needs families other than tll"
+	} else if !affordable(len(l.unknowns), o.of(l.variables)) {
 		remedy = "the joint step that corrects this needs a smaller model"
 	}
 	switch {

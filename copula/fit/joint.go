@@ -50,6 +50,7 @@ func fitJoint(ctx context.Context, model *copula.Joint, data *copula.Table, opti
 		}
 	}
 	r.unbounded = r.Copula.unbounded || slices.ContainsFunc(margins, func(own *Result) bool { return own.unbounded })
+	r.EffectiveParameters = r.Copula.EffectiveParameters
 	r.Parameters, r.Warnings = append(r.Parameters, r.Copula.Parameters...), append(r.Warnings, r.Copula.Warnings...)
 	if options.Margins == Joint {
 		r.Method = strings.TrimSuffix("maximum likelihood of the margins and the copula together; "+o.treatment(), "; ")

@@ -23,7 +23,8 @@ func SelectFamily(ctx context.Context, data *copula.Table, s Selection) (*Result
 		best, all := e.choose(newFamilySet(s, len(o.names), nil), o.names, o.of(o.names))
 		var candidates []Candidate
 		for _, c := range all {
-			candidates = append(candidates, Candidate{Name: c.template.String(), Parameters: c.parameters, LogLik: c.logLik, Unbounded: c.unbounded()})
+			candidates = append(candidates, Candidate{Name: c.template.String(), Parameters: c.parameters, EffectiveParameters: c.effective,
+				LogLik: c.logLik, Unbounded: c.unbounded()})
 			if c.unbounded() && !best.unbounded() {
 				e.warn("%v was passed over, since its likelihood has no bound on these data", c.template)
 			}
@@ -55,7 +56,7 @@ func newFamilySet(s Selection, dim int, suits func(family.Family) bool) *familyS
 	refuseFreeFactors(s.families()...)
 	for _, f := range s.families() {
 		variants := []entry{{family: f}}
-		if s.mayRotate(f) && f.Correlation() == nil {
+		if s.mayRotate(f) && f.Correlation() == nil && !hasFreeDensity(f) {
 			variants = rotations(f, dim)
 		}
 		for i, v := range variants {
@@ -139,6 +140,7 @@ type choice struct {
 	template, fitted family.Family
 	logLik, score    float64
 	parameters       int
+	effective        float64
 	problem          *problem
 	// finish, if set, gives the estimate of which logLik is so far only a close approximation.
 	finish func() (family.Family, float64)
@@ -167,7 +169,8 @@ func (e *estimator) chooseOn(s *sample, m *familySet, members []string, label st
 		p := &problem{estimator: e.trial(), layout: en.layout(members, e.CommonRho).labelled(label), sample: s}
 		c := p.try(en, tau)
 		c.template, c.parameters, c.problem = en.family, len(p.layout.unknowns), p
-		c.score = m.criterion.of(c.logLik, c.parameters, s.size())
+		c.effective = p.layout.effective([]family.Family{c.fitted})
+		c.score = m.criterion.of(c.logLik, float64(c.parameters)+c.effective, s.size())
 		all = append(all, c)
 	}
 	slices.SortStableFunc(all, byScore)
@@ -195,7 +198,7 @@ func finishLeaders(all []choice, criterion Criterion) {
 		for i, limit := 0, all[0].score+contending; i < len(all) && all[i].score <= limit; i++ {
 			if c := &all[i]; c.finish != nil {
 				c.fitted, c.logLik = c.finish()
-				c.score, c.finish = criterion.of(c.logLik, c.parameters, c.problem.size()), nil
+				c.score, c.finish = criterion.of(c.logLik, float64(c.parameters), c.problem.size()), nil
 			}
 		}
 		slices.SortStableFunc(all, byScore)
@@ -209,7 +212,7 @@ func (p *problem) try(en entry, tau float64) (c choice) {
 	switch {
 	case isIndependence(en.family):
 		return choice{fitted: en.family}
-	case count == 0:
+	case count == 0 && !hasFreeDensity(en.family):
 		return choice{fitted: en.family, logLik: p.logLik([]family.Family{en.family}, nil)}
 	case screening && count == 2 && isElliptical(en.family):
 		tolerance := roughly

@@ -33,7 +33,8 @@ func SelectKendall(ctx context.Context, data *copula.Table, s ClusterSelection) 
 		for _, tree := range trees {
 			b := k.grow(tree, true)
 			roots = append(roots, b)
-			candidates = append(candidates, Candidate{Name: b.outline, Parameters: b.parameters, LogLik: b.logLik, Unbounded: b.unbounded})
+			candidates = append(candidates, Candidate{Name: b.outline, Parameters: b.parameters, EffectiveParameters: b.effective,
+				LogLik: b.logLik, Unbounded: b.unbounded})
 		}
 		best := roots[weigh(candidates, s.Criterion, o.size())]
 		k.warnOfRotations(best)
@@ -106,6 +107,7 @@ type branch struct {
 	summary          column
 	logLik           float64
 	parameters       int
+	effective        float64
 	unbounded        bool
 	outline          string
 	members          []*branch
@@ -126,7 +128,7 @@ func (k kendallSearch) grow(c *cluster, root bool) *branch {
 	for _, member := range c.members {
 		inner := k.grow(member, false)
 		templates, members, b.members = append(templates, inner.template), append(members, inner.fitted), append(b.members, inner)
-		b.logLik, b.parameters = b.logLik+inner.logLik, b.parameters+inner.parameters
+		b.logLik, b.parameters, b.effective = b.logLik+inner.logLik, b.parameters+inner.parameters, b.effective+inner.effective
 		b.unbounded = b.unbounded || inner.unbounded
 	}
 	m := newFamilySet(k.selection, len(members), func(f family.Family) bool {
@@ -134,7 +136,7 @@ func (k kendallSearch) grow(c *cluster, root bool) *branch {
 	})
 	best := k.chooseFor(b, m)
 	b.logLik, b.parameters, b.score = b.logLik+best.logLik, b.parameters+best.parameters, best.score
-	b.unbounded = b.unbounded || best.unbounded()
+	b.effective, b.unbounded = b.effective+best.effective, b.unbounded || best.unbounded()
 	b.template.Model, b.fitted.Model = join(best.template, templates, root), join(best.fitted, members, root)
 	if root {
 		b.outline = fmt.Sprintf("%v over %s, %s in all", best.template, table.Count(len(members), "member"), table.Count(len(c.levels())-1, "cluster"))

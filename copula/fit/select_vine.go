@@ -38,23 +38,30 @@ type VineSelection struct {
 	Given []string
 	// Progress, if set, is told the number of edges after each tree.
 	Progress func(done, total int)
+	// Response, if set, asks for a D-vine that predicts this variable: a path from it through those of the others that
+	// forward selection finds useful, at most Trees of them. Progress then counts those.
+	Response string
 }
 
 // SelectVine is the algorithm of Dißmann, Brechmann, Czado and Kurowicka (2013). Each tree in turn joins the pairs
 // of greatest |τ| that the tree before allows, and each edge gets the best family by the criterion.
 func SelectVine(ctx context.Context, data *copula.Table, s VineSelection) (*Result, error) {
 	return s.run(ctx, data, func(e *estimator, o *observations) *Result {
-		check(s.validateFor(o.names))
-		templates, edges, logLik := e.growVine(s, o)
-		template, fitted := must(vine.New(templates, o.names...)), must(vine.New(edges, o.names...))
-		var r *Result
-		if refined := e.refine(template, fitted, o); refined == copula.Model(fitted) {
-			r = e.report(template, fitted, o, logLik)
-		} else {
-			r = e.result(template, refined, o)
+		if check(s.validateFor(o.names)); s.Response != "" {
+			return e.selectForResponse(s, o)
 		}
-		return r.chosenFrom(nil, s.Criterion, "trees chosen by tau and families")
+		templates, edges, logLik := e.growVine(s, o)
+		return e.vineResult(templates, edges, logLik, o).chosenFrom(nil, s.Criterion, "trees chosen by tau and families")
 	})
+}
+
+// vineResult takes the joint step, if there is to be one, from edges that were fitted in turn.
+func (e *estimator) vineResult(templates, edges []vine.Edge, logLik float64, o *observations) *Result {
+	template, fitted := must(vine.New(templates, o.names...)), must(vine.New(edges, o.names...))
+	if refined := e.refine(template, fitted, o); refined != copula.Model(fitted) {
+		return e.result(template, refined, o)
+	}
+	return e.report(template, fitted, o, logLik)
 }
 
 func (s VineSelection) validateFor(names []string) error {
@@ -69,7 +76,7 @@ func (s VineSelection) validateFor(names []string) error {
 			return fmt.Errorf("given has %q, which is no numeric column of the data; %s", name, suggest.Hint(name, names))
 		}
 	}
-	return nil
+	return s.validateResponse(names)
 }
 
 // A node of one tree is an edge of the tree before, or in the first tree a variable.

@@ -136,7 +136,7 @@ func isIndependence(f family.Family) bool { return f.Name() == "independence" }
 
 // estimateSubmodel fits a flat model or a nest.
 func (e *estimator) estimateSubmodel(l *layout, columns []column) copula.Model {
-	if len(l.unknowns) == 0 {
+	if len(l.unknowns) == 0 && !l.hasFreeDensity() {
 		return must(l.assemble(l.families()))
 	}
 	p := e.newProblem(l, columns)
@@ -160,6 +160,9 @@ func (p *problem) solve() (families []family.Family, logLik float64) {
 		return families, logLik
 	}
 	s := p.layout.slots[0]
+	if hasFreeDensity(s.family) {
+		return p.solveDensity()
+	}
 	if isElliptical(s.family) {
 		f, logLik := p.solveElliptical()
 		return []family.Family{f}, logLik

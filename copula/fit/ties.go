@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/vine"
 	"github.com/sklar-lang/sklar/internal/base/parallel"
 	"github.com/sklar-lang/sklar/internal/data/rank"
 	"github.com/sklar-lang/sklar/internal/data/table"
@@ -155,6 +157,20 @@ func checkInside(name string, values, logits []float64) error {
 			"leave margins out to fit the copula to the ranks, or take another margin", row+1, name, values[row], 1/(1+math.Exp(-logits[row])))
 	}
 	return nil
+}
+
+// markDiscrete tells a vine which variables had their ties as intervals, for vinecopulib.
+func (o *observations) markDiscrete(m copula.Model) copula.Model {
+	var names []string
+	for j, tied := range o.tied {
+		if tied {
+			names = append(names, o.names[j])
+		}
+	}
+	if v, isVine := m.(*vine.Model); isVine && names != nil {
+		return must(v.WithDiscrete(names...))
+	}
+	return m
 }
 
 // treatment says what became of the rows, and is empty for plain ones.

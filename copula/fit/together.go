@@ -39,6 +39,9 @@ type freeParameter struct {
 var marginScale = &scale{low: -1e3, high: 1e3}
 
 func (e *estimator) checkTogether(template copula.Model, margins []*Result, o *observations) error {
+	if e.layoutOf(template).hasFreeDensity() {
+		return errors.New(`a free tll has no parameters to fit in one likelihood with the margins; margins = "fitted" fits them in two steps`)
+	}
 	count := len(e.layoutOf(template).unknowns)
 	for j, own := range margins {
 		if count += len(own.Parameters); isEmpirical(own.Margin) {

@@ -122,8 +122,9 @@ func TestAFileOfVinecopulibIsRead(t *testing.T) {
 	text := string(lawtest.Must(os.ReadFile("testdata/vinecopulib-model.json"))(t))
 	v.check(t, lawtest.Must(ReadVinecopulib(strings.NewReader(text)))(t))
 	for _, c := range [][3]string{
-		{`"Joe"`, `"TLL"`, `no family "TLL"`},
-		{`"var_types":["c"`, `"var_types":["d"`, "discrete"},
+		{`"Joe"`, `"Other"`, `no family "Other"`},
+		{`"Joe"`, `"TLL"`, "square matrix"},
+		{`"var_types":["c"`, `"var_types":["x"`, "var_types"},
 		{`"order":[6,4`, `"order":[6,6`, "once each"},
 		{`[5,5,4,6,6]`, `[5,5,4,6,9]`, "row 1"},
 		{`[2,4,5]`, `[3,4,5]`, "the edge"},

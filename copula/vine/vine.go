@@ -53,6 +53,7 @@ type Model struct {
 	edges     []Edge
 	links     []link // the edges, over numbered variables
 	trees     [][]node
+	discrete  []string
 }
 
 // seal hides the name of the embedded field.

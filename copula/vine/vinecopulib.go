@@ -58,9 +58,6 @@ func ReadVinecopulib(r io.Reader, variables ...string) (*Model, error) {
 	}
 	order, array := file.Structure.Order, file.Structure.Array.Data
 	dim := len(order)
-	if slices.ContainsFunc(file.Types, func(t string) bool { return t != "c" }) {
-		return nil, errors.New(`the vine has discrete variables, which Sklar lacks; set its var_types to "c" to read the copula alone`)
-	}
 	if len(variables) == 0 {
 		variables = file.Variables
 	}
@@ -102,7 +99,43 @@ func ReadVinecopulib(r io.Reader, variables ...string) (*Model, error) {
 			edges, columns[e] = append(edges, edge), append(columns[e], edge.Second)
 		}
 	}
-	return New(edges, variables...)
+	return file.withTypes(edges, variables)
+}
+
+// withTypes makes the vine, which remembers the variables that the file has as discrete.
+func (file vinecopulibFile) withTypes(edges []Edge, variables []string) (*Model, error) {
+	if len(file.Types) > 0 && len(file.Types) != len(variables) || slices.ContainsFunc(file.Types, func(t string) bool { return t != "c" && t != "d" }) {
+		return nil, fmt.Errorf(`var_types must have "c" or "d" for each of the %d variables; save the model again`, len(variables))
+	}
+	m, err := New(edges, variables...)
+	if err != nil {
+		return nil, err
+	}
+	for v, t := range file.Types {
+		if t == "d" {
+			m.discrete = append(m.discrete, variables[v])
+		}
+	}
+	return m, nil
+}
+
+// Discrete lists the variables that vinecopulib is to take as discrete: those of the file that the vine was read from,
+// or those given to WithDiscrete. Nothing else depends on them, for here it is a margin that is discrete.
+func (m *Model) Discrete() []string { return slices.Clone(m.discrete) }
+
+// WithDiscrete is the vine with other variables as Discrete.
+func (m *Model) WithDiscrete(variables ...string) (*Model, error) {
+	if err := m.checkMade(); err != nil {
+		return nil, err
+	}
+	places, err := locate(variables, m.variables)
+	if err != nil {
+		return nil, err
+	}
+	slices.Sort(places)
+	with := *m
+	with.discrete = pick(m.variables, places)
+	return &with, nil
 }
 
 // maxVinecopulibBytes holds about two million edges.
@@ -144,15 +177,18 @@ func (p vinecopulibPair) decode() (family.Family, error) {
 	if p.Family == "" {
 		return family.Family{}, errors.New("its pair copula is missing; save the model again")
 	}
+	if p.Family == vinecopulibTLL {
+		return p.decodeTLL()
+	}
 	i := slices.IndexFunc(peerFamilies, func(f peerFamily) bool { return f.vinecopulib == p.Family })
 	if i < 0 {
-		return family.Family{}, fmt.Errorf("there is no family %q in Sklar; fit the vine with the parametric families only", p.Family)
+		return family.Family{}, fmt.Errorf("there is no family %q in Sklar; fit the vine without it", p.Family)
 	}
 	return peerFamilies[i].with(p.Rotation, p.Parameters.Data...)
 }
 
-// WriteVinecopulib writes the vine in vinecopulib's JSON, with the variables numbered in their order. An edge whose
-// family or parameters vinecopulib would refuse gives an *EdgeError.
+// WriteVinecopulib writes the vine in vinecopulib's JSON, with the variables numbered in their order and those of Discrete
+// marked so. An edge whose family or parameters vinecopulib would refuse gives an *EdgeError.
 func (m *Model) WriteVinecopulib(w io.Writer) error {
 	if err := m.checkMade(); err != nil {
 		return err
@@ -166,6 +202,9 @@ func (m *Model) WriteVinecopulib(w io.Writer) error {
 	slices.Reverse(order)
 	file := vinecopulibFile{
 		PairCopulas: map[string]map[string]vinecopulibPair{}, Types: slices.Repeat([]string{"c"}, dim), Variables: m.variables}
+	for _, name := range m.discrete {
+		file.Types[slices.Index(m.variables, name)] = "d"
+	}
 	array, places := &file.Structure.Array, make([]int, dim)
 	array.Dim, array.Trees, array.Data = dim, len(m.trees), make([][]int, len(m.trees))
 	for e, v := range order {
@@ -183,6 +222,7 @@ func (m *Model) WriteVinecopulib(w io.Writer) error {
 			if err != nil {
 				return m.blame(g.edge, err)
 			}
+			p.Types = []string{file.Types[v], file.Types[g.ends[1-at.side]]}
 			tree[fmt.Sprint("pc", e)], array.Data[t] = p, append(array.Data[t], places[g.ends[1-at.side]])
 		}
 		file.PairCopulas[fmt.Sprint("tree", t)] = tree
@@ -192,9 +232,12 @@ func (m *Model) WriteVinecopulib(w io.Writer) error {
 
 // encode gives f in vinecopulib's terms, with its arguments exchanged if swap.
 func encode(f family.Family, swap bool) (vinecopulibPair, error) {
-	p := vinecopulibPair{Family: peerFamilies[0].vinecopulib, Types: []string{"c", "c"}}
+	p := vinecopulibPair{Family: peerFamilies[0].vinecopulib}
 	if formulas, err := catalog.Family(f).Pair(); err != nil || independent(formulas) {
 		return p, err
+	}
+	if catalog.Family(f).Nonparametric() {
+		return encodeTLL(catalog.Family(f), swap), nil
 	}
 	const remedy = "a .sklar file holds any vine"
 	i := slices.IndexFunc(peerFamilies, func(peer peerFamily) bool { return peer.name == f.Name() })

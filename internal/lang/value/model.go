@@ -44,8 +44,8 @@ func (m *Model) Named(name string) *Model { return &Model{name, m.Copula, m.Join
 // Kind implements Value.
 func (m *Model) Kind() string { return describe.KindOf(m.Whole()).Noun }
 
-// String is the model's source, cut short if it is very long, and without the values of empirical margins or of large
-// loadings.
+// String is the model's source, cut short if it is very long, and without the values of empirical margins, of large
+// loadings or of a tll.
 func (m *Model) String() string {
 	text := m.source(Margin.String, true)
 	if len(text) <= shownBytes {

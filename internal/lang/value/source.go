@@ -37,7 +37,7 @@ type sourceWriter struct {
 	stem         string
 	helpers      int
 	declarations []string
-	// brief gives a large table by its size, for a reader.
+	// brief gives a large table or a grid by its size, for a reader.
 	brief bool
 	// python has what has been declared in Python.
 	python []pythonHelper
@@ -146,6 +146,9 @@ func (f Family) Declaration(name string) string {
 
 // family leaves the labels of a matrix out where the model's own order stands for them.
 func (w *sourceWriter) family(f family.Family, labels bool) string {
+	if w.brief && catalog.Family(f).Nonparametric() {
+		return f.String()
+	}
 	var arguments []string
 	for _, a := range f.Arguments() {
 		text := numberSource(a.Number)

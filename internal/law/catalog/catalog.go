@@ -32,6 +32,7 @@ var kinds = []*kind{
 	huslerReissKind,
 	tawnKind,
 	archimaxKind,
+	tllKind,
 	ellipticalKind,
 	diagonalBandKind,
 	comonotoneKind,
@@ -60,6 +61,8 @@ type kind struct {
 	lowest func(dim int) float64
 	// correlated families take the matrix corr, or loadings, in place of rho.
 	correlated bool
+	// nonparametric families take a density on a grid.
+	nonparametric bool
 	// written is set for a family that Define or ofGenerator has made of a formula.
 	written *writing
 }
@@ -122,6 +125,9 @@ func (f Family) Accepts() (all []ArgumentInfo) {
 	if standsFor := k.standsFor(); standsFor != "" {
 		add("tau", "Kendall's tau after any rotation, in place of "+standsFor, "number")
 		add("spearman", "Spearman's rho after any rotation, in place of "+standsFor, "number")
+	}
+	if k.nonparametric {
+		all = append(all, tllArguments...)
 	}
 	add("rotate", "0, 90, 180 or 270 degrees counter-clockwise; beyond two variables, 0 or 180", "number")
 	if k.correlated {

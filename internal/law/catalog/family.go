@@ -12,6 +12,7 @@ import (
 
 	"github.com/sklar-lang/sklar/internal/base/suggest"
 	"github.com/sklar-lang/sklar/internal/data/table"
+	"github.com/sklar-lang/sklar/internal/law/tll"
 )
 
 // A Family is a copula family with a rotation and parameter values, some of which may be free: left to be
@@ -22,6 +23,7 @@ type Family struct {
 	parts    []Family
 	corr     *table.Matrix
 	factors  factors
+	estimate tll.Estimate
 	rotation int
 	// rotationGiven tells a rotation of 0 from none.
 	rotationGiven bool
@@ -49,6 +51,11 @@ func (a Argument) valueType() string {
 		return "table"
 	}
 	return "number"
+}
+
+// among reports whether a is one of the listed arguments, with the right type.
+func (a Argument) among(listed []ArgumentInfo) bool {
+	return slices.ContainsFunc(listed, func(known ArgumentInfo) bool { return known.Name == a.Name && known.Type == a.valueType() })
 }
 
 // An ArgumentError is an error that one argument causes.
@@ -157,7 +164,7 @@ func (f Family) Arguments() []Argument {
 	if f.corr != nil {
 		all = append(all, Argument{Name: "corr", Matrix: f.corr})
 	}
-	all = append(all, f.factors.arguments()...)
+	all = slices.Concat(all, f.factors.arguments(), f.estimateArguments())
 	for i, value := range f.values {
 		if !math.IsNaN(value) {
 			all = append(all, Number(f.of.parameters[i].name, value))

@@ -14,6 +14,9 @@ func (f Family) firstFree() string {
 	if f.factors.free > 0 {
 		return "loadings"
 	}
+	if f.FreeDensity() {
+		return "density"
+	}
 	for _, p := range f.Parameters(2) {
 		if p.Free {
 			return p.Name

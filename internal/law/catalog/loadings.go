@@ -29,16 +29,6 @@ var factorArguments = []ArgumentInfo{
 	{"factors", "a number of independent factors, whose loadings are free for fit", "number"},
 }
 
-// isFactorArgument reports whether a is one of factorArguments, with the right type.
-func isFactorArgument(a Argument) bool {
-	for _, known := range factorArguments {
-		if known.Name == a.Name {
-			return known.Type == a.valueType()
-		}
-	}
-	return false
-}
-
 func (f *Family) setFactors(a Argument) error {
 	switch a.Name {
 	case "factor_corr":

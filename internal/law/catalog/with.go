@@ -29,7 +29,7 @@ func (f Family) With(arguments ...Argument) (Family, error) {
 			return Family{}, argumentError(k.parts[i].name, "%s needs the argument %s; give %s", k.name, k.parts[i].name, k.parts[i].sort)
 		}
 	}
-	if i := slices.IndexFunc(arguments, isFactorArgument); i >= 0 && measure != nil {
+	if i := slices.IndexFunc(arguments, func(a Argument) bool { return a.among(factorArguments) }); i >= 0 && measure != nil {
 		return Family{}, argumentError(measure.Name, "%s has both %s and %s; give one of them", f.Name(), measure.Name, arguments[i].Name)
 	}
 	corr := slices.IndexFunc(arguments, func(a Argument) bool { return a.Name == "factor_corr" })
@@ -125,8 +125,10 @@ func (f *Family) set(a Argument) error {
 			return &ArgumentError{a.Name, err}
 		}
 		f.corr, f.factors, f.values[k.dependence] = corr, factors{}, math.NaN()
-	case k.correlated && isFactorArgument(a):
+	case k.correlated && a.among(factorArguments):
 		return f.setFactors(a)
+	case k.nonparametric && a.among(tllArguments):
+		return f.setEstimate(a)
 	case place >= 0 && nested:
 		a.Name = inner
 		changed, err := f.parts[place].With(a)

@@ -52,6 +52,11 @@ func factsOf(f family.Family) facts {
 	} else if free := catalog.Family(f).FreeFactors(); free > 0 {
 		parameters = append(parameters, plot.Count(free, "free factor"))
 	}
+	if own := catalog.Family(f); own.FreeDensity() {
+		parameters = append(parameters, "density free")
+	} else if count := own.Estimate().Parameters; count > 0 {
+		parameters = append(parameters, plot.Fixed(count, 1)+" effective parameters")
+	}
 	for _, p := range f.Parameters(2) {
 		if p.Free {
 			parameters = append(parameters, greek.Replace(p.Name)+" free")
