@@ -25,7 +25,7 @@ import (
 )
 
 var (
-	data    = flag.String("data", "../shared/data/daxreturns.csv", "VineCopula's daxreturns as CSV, for the workload select")
+	data    = flag.String("data", "../shared/data/daxreturns.csv", "VineCopula's daxreturns as CSV, for the workloads of select")
 	returns = flag.String("returns", "../shared/data/dem2gbp.csv", "fGarch's dem2gbp as CSV, for the workloads of garch")
 	program = flag.String("peer", "", "another peer: a program that takes workload names and prints lines as peers.R does")
 	scaling = flag.Bool("scaling", false, "compare kernels, threads and sizes, not peers")
@@ -34,7 +34,7 @@ var (
 func main() {
 	flag.Parse()
 	chosen := slices.DeleteFunc(slices.Clone(workloads), func(w workload) bool {
-		file := map[string]string{"select": *data, "garch": *returns, "garch-skewed": *returns}[w.name]
+		file := map[string]string{"select": *data, "garch": *returns}[strings.Split(w.name, "-")[0]]
 		if _, err := os.Stat(file); err != nil && file != "" {
 			fmt.Fprintf(os.Stderr, "%s is left out: there is no %s\n", w.name, file)
 			return true

@@ -54,6 +54,10 @@ if (has("copula")) {
     cbind(cluster(copClayton, v[, 1]), cluster(copJoe, v[, 2]))
   }))
 
+  report("multiplier", "R copula", {
+    u <- rCopula(1000, gumbelCopula(2))
+    min(sapply(c(FALSE, TRUE), function(in_r) per_run(function() gofCopula(gumbelCopula(), u, N = 1000, simulation = "mult", useR = in_r), 2)))
+  })
   report("tau", "R copula", { u <- rCopula(1e5, claytonCopula(2, dim = 10)); per_run(function() corKendall(u), 3) })
 }
 
