@@ -104,11 +104,12 @@ func (p *pilot) descend(ctx context.Context, seen rows, tail float64) (best Targ
 
 // fit gives the target for a level after so many rounds, and the rows of the last.
 func (p *pilot) fit(ctx context.Context, level float64, rounds int) (target Target, seen rows, err error) {
-	// Rows without a twist get one after all if they are worth less than this share of their number. A book that draws only its
-	// defaults has more to lose, and asks only that the whole run be worth enough rows.
-	leastShare := 0.02
-	if p.book != nil {
-		leastShare = min(leastShare, 200/float64(p.rows))
+	// Rows without a twist get one after all if they are worth less than this share of their number. A large book that draws only
+	// its defaults has more time to lose, and asks only that the whole run be worth enough rows.
+	const manyLoans, enough = 4000, 200
+	leastShare := 0.08
+	if p.book != nil && len(p.pd) > manyLoans {
+		leastShare = min(leastShare, enough/float64(p.rows))
 	}
 	target, err = p.start(ctx, level)
 	for i := 0; i < rounds && err == nil; i++ {
@@ -164,10 +165,11 @@ func (s search) wantsTwist(modes []point) bool {
 	return s.cells <= fewCells || variance > slowdown
 }
 
-// around gives the centres of the wide components: the first few modes with less of their tilts, and the first mode with none
+// around gives the centres of the wide components: the likeliest modes with less of their tilts, and the first mode with none
 // of its normal shifts, or of its tilts.
 func (p *pilot) around(modes []point) (centres []point) {
-	const few, less = 3, 0.7
+	// The ratio of a wide component takes a logarithm for each common variable, and a row may take so many.
+	const mostLogs, less = 1000, 0.7
 	add := func(mode point, ofShifts, ofTilts float64) {
 		centre := point{zeta: make([]float64, len(mode.zeta)), cost: mode.cost + 4}
 		for i, kind := range p.commons() {
@@ -177,7 +179,7 @@ func (p *pilot) around(modes []point) (centres []point) {
 		}
 		centres = append(centres, centre)
 	}
-	for _, mode := range modes[:min(len(modes), few)] {
+	for _, mode := range modes[:min(len(modes), 1+mostLogs/(1+len(p.commons())))] {
 		add(mode, 1, less)
 	}
 	add(modes[0], 0, 1)
