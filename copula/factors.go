@@ -32,7 +32,11 @@ func (s *Sample) startOf(ctx context.Context, law *factor.Law, options Options, 
 	if err != nil {
 		return factor.Start{}, block.Sampler{}, &ConditionError{err}
 	}
-	start, small, err := law.Given(ctx, given, block.Request{Method: options.Method}, s.seed)
+	request := block.Request{Method: options.Method}
+	if request.Method == method { // which is about the variables that are not given
+		request.Method = ""
+	}
+	start, small, err := law.Given(ctx, given, request, s.seed)
 	sampler := s.accept(small)
 	return start, block.Sampler{Method: sampler.Method, Approximation: sampler.Approximation}, err
 }

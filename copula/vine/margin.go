@@ -79,12 +79,15 @@ func (l *law) gaussianRho(g pairCopula) float64 {
 	return valueOf(f, "rho")
 }
 
-// valueOf is a parameter of a bivariate family, whose rho may have been given as a matrix.
+// valueOf is a parameter of a bivariate family, whose rho may have been given as a matrix or by loadings.
 func valueOf(f family.Family, name string) float64 {
 	for _, p := range f.Parameters(2) {
 		if p.Name == name {
 			return p.Value
 		}
+	}
+	if loadings := catalog.Family(f).Loadings(); loadings != nil {
+		return loadings.Covariance(0, 1)
 	}
 	return f.Correlation().Values.At(0, 1)
 }
