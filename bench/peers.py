@@ -88,16 +88,19 @@ def numpy() -> Samplers:
 
     loan = np.arange(1000)
     own = np.sqrt(1 - 0.35**2 - 0.3**2)
-    cuts = (-special.stdtrit(5, 0.001 + 0.029 * (0.618034 * loan % 1)) / own).astype(np.float32).reshape(20, 50)
-    exposure = (0.5 + 0.414214 * loan % 1).astype(np.float32)
+    cuts = -special.stdtrit(5, 0.001 + 0.029 * (0.618034 * loan % 1)) / own
+    exposure, least_cuts = 0.5 + 0.414214 * loan % 1, cuts.reshape(20, 50).min(axis=1)
 
     def book(n: int) -> object:
-        """A normal draw for each loan, in single precision, is quicker than its probability given the factors."""
-        common = ((0.35 * random.standard_normal((n, 1)) + 0.3 * random.standard_normal((n, 20))) / own).astype(np.float32)
-        shock = np.sqrt(random.chisquare(5, n) / 5).astype(np.float32)
-        x = random.standard_normal((n, 20, 50), dtype=np.float32)
-        x += common[:, :, None]
-        return tail((x > shock[:, None, None] * cuts).reshape(n, 1000).astype(np.float32) @ exposure, 0.999)
+        """Takes a loan's own probability only where its uniform draw is below the largest of its sector."""
+        common = (0.35 * random.standard_normal((n, 1)) + 0.3 * random.standard_normal((n, 20))) / own
+        shock = np.sqrt(random.chisquare(5, n) / 5)
+        largest = special.ndtr(common - shock[:, None] * least_cuts).astype(np.float32)
+        u = random.random((n, 20, 50), dtype=np.float32)
+        cells = np.flatnonzero(u < largest[:, :, None])
+        rows, loans = np.divmod(cells, 1000)
+        lost = u.ravel()[cells] < special.ndtr(common.ravel()[cells // 50] - shock[rows] * cuts[loans])
+        return tail(np.bincount(rows, lost * exposure[loans], n), 0.999)
 
     return {
         "clayton10-streamed": clayton, "gumbel10-streamed": gumbel, "frank10-streamed": frank, "gauss10-streamed": gauss,

@@ -13,8 +13,6 @@ package factor
 import (
 	"context"
 	"math"
-	"slices"
-	"sync"
 
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
@@ -108,101 +106,5 @@ func (b *Book) drawEach(s *vec.Stream, state State, loans []int, out []vec.Mask)
 		mark := s.Space().Mark()
 		out[j] = s.Normal(vec.Block).Less(b.Score(j, state))
 		s.Space().Release(mark)
-	}
-}
-
-// A candidate is a place among the loans of a bucket, in a lane.
-type candidate struct{ place, lane int32 }
-
-// A queue has the candidates of a bucket, and exponential draws of which the first have been used.
-type queue struct {
-	candidates []candidate
-	spare      vec.V
-	used       int
-}
-
-var queues = sync.Pool{New: func() any { return new(queue) }}
-
-func (k *bucket) skip(s *vec.Stream, state State, q *queue, out []vec.Mask) {
-	bound := s.Space().Unit()
-	bound.SetScore(vec.Normal, k.largestScore(state))
-	candidates := q.find(s, bound.LogQ().Abs().ScaledReciprocal(1), len(k.loans))
-	if k.alike() {
-		for _, c := range candidates {
-			out[k.loans[c.place]].Add(int(c.lane))
-		}
-		return
-	}
-	p := bound.P()
-	for some := range slices.Chunk(candidates, vec.Block) {
-		mark := s.Space().Mark()
-		scores, bounds := k.gather(state, p, some)
-		for i := range s.Uniform(len(some)).Mul(bounds).Less(scores.NormalCDF()).Lanes() {
-			out[k.loans[some[i].place]].Add(int(some[i].lane))
-		}
-		s.Space().Release(mark)
-	}
-}
-
-// find lists the candidates among so many loans, from each lane's 1/−log(1 − p). A candidate, in its turn, puts the next
-// of its lane at the end of the queue, so that the loop has no branch that depends on a draw.
-func (q *queue) find(s *vec.Stream, stride vec.V, loans int) []candidate {
-	size, found := float64(loans), q.candidates[:0]
-	first := s.Exponential(vec.Block).Mul(stride)
-	for lane := range first.Below(size).Lanes() {
-		found = append(found, candidate{int32(first.Slice()[lane]), int32(lane)})
-	}
-	strides, draws := (*[vec.Block]float64)(stride.Slice()), q.spare.Slice()
-	for done := 0; done < len(found); {
-		if q.used == vec.Block {
-			mark := s.Space().Mark()
-			q.spare.Set(s.Exponential(vec.Block))
-			q.used = 0
-			s.Space().Release(mark)
-		}
-		n := len(found)
-		turn := min(n-done, vec.Block-q.used)
-		found = slices.Grow(found, turn)[:n+turn]
-		for i, e := range draws[q.used:][:turn] {
-			c := found[done+i]
-			next := float64(c.place+1) + float64(e*strides[c.lane&(vec.Block-1)])
-			found[n] = candidate{int32(next), c.lane} // and overwritten if it is past the last loan
-			inside := 0
-			if next < size {
-				inside = 1
-			}
-			n += inside
-		}
-		found, done, q.used = found[:n], done+turn, q.used+turn
-	}
-	q.candidates = found
-	return found
-}
-
-// gather gives each candidate its own score, and the probability p of its lane.
-func (k *bucket) gather(state State, p vec.V, some []candidate) (scores, bounds vec.V) {
-	space := p.Space()
-	scores, bounds = space.Const(len(some), 0), space.New(len(some))
-	coefficient, term := space.New(len(some)), space.New(len(some))
-	gatherLanes(bounds.Slice(), p, some)
-	for t, place := range k.terms {
-		gatherLanes(term.Slice(), state.terms[place], some)
-		if k.reach[t] == 0 {
-			scores.Accumulate(k.centre[t], term)
-			continue
-		}
-		own, all := coefficient.Slice()[:len(some)], k.coefficients[t]
-		for i, c := range some {
-			own[i] = all[c.place]
-		}
-		scores = coefficient.MulAdd(term, scores)
-	}
-	return scores, bounds
-}
-
-func gatherLanes(dst []float64, x vec.V, some []candidate) {
-	lanes := (*[vec.Block]float64)(x.Slice())
-	for i, c := range some[:len(dst)] {
-		dst[i] = lanes[c.lane&(vec.Block-1)]
 	}
 }

@@ -838,6 +838,23 @@ func addWhereKernel(n int, m *maskBits, x *lanes, c float64, dst *lanes) {
 }
 
 //go:noescape
+func addWhere4AVX512(n int, x *lanes, m0 *maskBits, c0 float64, m1 *maskBits, c1 float64, m2 *maskBits, c2 float64, m3 *maskBits, c3 float64, dst *lanes)
+
+//go:noescape
+func addWhere4AVX2(n int, x *lanes, m0 *maskBits, c0 float64, m1 *maskBits, c1 float64, m2 *maskBits, c2 float64, m3 *maskBits, c3 float64, dst *lanes)
+
+func addWhere4Kernel(n int, x *lanes, m0 *maskBits, c0 float64, m1 *maskBits, c1 float64, m2 *maskBits, c2 float64, m3 *maskBits, c3 float64, dst *lanes) {
+	switch active {
+	case avx512:
+		addWhere4AVX512(n, x, m0, c0, m1, c1, m2, c2, m3, c3, dst)
+	case avx2:
+		addWhere4AVX2(n, x, m0, c0, m1, c1, m2, c2, m3, c3, dst)
+	default:
+		addWhere4Portable(n, x, m0, c0, m1, c1, m2, c2, m3, c3, dst)
+	}
+}
+
+//go:noescape
 func betweenAVX512(n int, x *lanes, low float64, high float64, dst *maskBits)
 
 //go:noescape

@@ -7372,6 +7372,194 @@ loop:
 	VZEROUPPER
 	RET
 
+// func addWhere4AVX512(n int, x *byte, m0 *byte, c0 float64, m1 *byte, c1 float64, m2 *byte, c2 float64, m3 *byte, c3 float64, dst *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addWhere4AVX512(SB), NOSPLIT, $0-88
+	MOVQ x+8(FP), AX
+	MOVQ m0+16(FP), CX
+	MOVQ m1+32(FP), DX
+	MOVQ m2+48(FP), BX
+	MOVQ m3+64(FP), SI
+	MOVQ dst+80(FP), DI
+	MOVQ n+0(FP), R8
+	XORQ R9, R9
+	LEAQ -48(R8), R10
+	JMP  fits
+
+wide:
+	VMOVUPD      (AX)(R9*8), Z0
+	VMOVUPD      64(AX)(R9*8), Z1
+	VMOVUPD      128(AX)(R9*8), Z2
+	VMOVUPD      192(AX)(R9*8), Z3
+	VMOVUPD      256(AX)(R9*8), Z4
+	VMOVUPD      320(AX)(R9*8), Z5
+	KMOVB        (CX), K1
+	KMOVB        1(CX), K2
+	KMOVB        2(CX), K3
+	KMOVB        3(CX), K4
+	KMOVB        4(CX), K5
+	KMOVB        5(CX), K6
+	VBROADCASTSD c0+24(FP), Z6
+	VADDPD       Z6, Z0, Z7
+	VADDPD       Z6, Z1, Z8
+	VADDPD       Z6, Z2, Z9
+	VADDPD       Z6, Z3, Z10
+	VADDPD       Z6, Z4, Z11
+	VADDPD       Z6, Z5, Z12
+	VBLENDMPD    Z7, Z0, K1, Z7
+	VBLENDMPD    Z8, Z1, K2, Z8
+	VBLENDMPD    Z9, Z2, K3, Z9
+	VBLENDMPD    Z10, Z3, K4, Z10
+	VBLENDMPD    Z11, Z4, K5, Z11
+	VBLENDMPD    Z12, Z5, K6, Z12
+	KMOVB        (DX), K7
+	KMOVB        1(DX), K1
+	KMOVB        2(DX), K2
+	KMOVB        3(DX), K3
+	KMOVB        4(DX), K4
+	KMOVB        5(DX), K5
+	VBROADCASTSD c1+40(FP), Z13
+	VADDPD       Z13, Z7, Z14
+	VADDPD       Z13, Z8, Z15
+	VADDPD       Z13, Z9, Z16
+	VADDPD       Z13, Z10, Z17
+	VADDPD       Z13, Z11, Z18
+	VADDPD       Z13, Z12, Z19
+	VBLENDMPD    Z14, Z7, K7, Z14
+	VBLENDMPD    Z15, Z8, K1, Z15
+	VBLENDMPD    Z16, Z9, K2, Z16
+	VBLENDMPD    Z17, Z10, K3, Z17
+	VBLENDMPD    Z18, Z11, K4, Z18
+	VBLENDMPD    Z19, Z12, K5, Z19
+	KMOVB        (BX), K6
+	KMOVB        1(BX), K7
+	KMOVB        2(BX), K1
+	KMOVB        3(BX), K2
+	KMOVB        4(BX), K3
+	KMOVB        5(BX), K4
+	VBROADCASTSD c2+56(FP), Z20
+	VADDPD       Z20, Z14, Z21
+	VADDPD       Z20, Z15, Z22
+	VADDPD       Z20, Z16, Z23
+	VADDPD       Z20, Z17, Z24
+	VADDPD       Z20, Z18, Z25
+	VADDPD       Z20, Z19, Z26
+	VBLENDMPD    Z21, Z14, K6, Z21
+	VBLENDMPD    Z22, Z15, K7, Z22
+	VBLENDMPD    Z23, Z16, K1, Z23
+	VBLENDMPD    Z24, Z17, K2, Z24
+	VBLENDMPD    Z25, Z18, K3, Z25
+	VBLENDMPD    Z26, Z19, K4, Z26
+	KMOVB        (SI), K5
+	KMOVB        1(SI), K6
+	KMOVB        2(SI), K7
+	KMOVB        3(SI), K1
+	KMOVB        4(SI), K2
+	KMOVB        5(SI), K3
+	VBROADCASTSD c3+72(FP), Z27
+	VADDPD       Z27, Z21, Z28
+	VADDPD       Z27, Z22, Z29
+	VADDPD       Z27, Z23, Z30
+	VADDPD       Z27, Z24, Z31
+	VADDPD       Z27, Z25, Z6
+	VADDPD       Z27, Z26, Z0
+	VBLENDMPD    Z28, Z21, K5, Z28
+	VBLENDMPD    Z29, Z22, K6, Z29
+	VBLENDMPD    Z30, Z23, K7, Z30
+	VBLENDMPD    Z31, Z24, K1, Z31
+	VBLENDMPD    Z6, Z25, K2, Z6
+	VBLENDMPD    Z0, Z26, K3, Z0
+	VMOVUPD      Z28, (DI)(R9*8)
+	VMOVUPD      Z29, 64(DI)(R9*8)
+	VMOVUPD      Z30, 128(DI)(R9*8)
+	VMOVUPD      Z31, 192(DI)(R9*8)
+	VMOVUPD      Z6, 256(DI)(R9*8)
+	VMOVUPD      Z0, 320(DI)(R9*8)
+	ADDQ         $0x06, CX
+	ADDQ         $0x06, DX
+	ADDQ         $0x06, BX
+	ADDQ         $0x06, SI
+	ADDQ         $0x30, R9
+
+fits:
+	CMPQ R9, R10
+	JLE  wide
+	CMPQ R9, R8
+	JGE  done
+
+loop:
+	VMOVUPD      (AX)(R9*8), Z0
+	VMOVUPD      64(AX)(R9*8), Z1
+	VMOVUPD      128(AX)(R9*8), Z2
+	VMOVUPD      192(AX)(R9*8), Z3
+	KMOVB        (CX), K1
+	KMOVB        1(CX), K2
+	KMOVB        2(CX), K3
+	KMOVB        3(CX), K4
+	VBROADCASTSD c0+24(FP), Z4
+	VADDPD       Z4, Z0, Z5
+	VADDPD       Z4, Z1, Z6
+	VADDPD       Z4, Z2, Z7
+	VADDPD       Z4, Z3, Z8
+	VBLENDMPD    Z5, Z0, K1, Z5
+	VBLENDMPD    Z6, Z1, K2, Z6
+	VBLENDMPD    Z7, Z2, K3, Z7
+	VBLENDMPD    Z8, Z3, K4, Z8
+	KMOVB        (DX), K5
+	KMOVB        1(DX), K6
+	KMOVB        2(DX), K7
+	KMOVB        3(DX), K1
+	VBROADCASTSD c1+40(FP), Z9
+	VADDPD       Z9, Z5, Z10
+	VADDPD       Z9, Z6, Z11
+	VADDPD       Z9, Z7, Z12
+	VADDPD       Z9, Z8, Z13
+	VBLENDMPD    Z10, Z5, K5, Z10
+	VBLENDMPD    Z11, Z6, K6, Z11
+	VBLENDMPD    Z12, Z7, K7, Z12
+	VBLENDMPD    Z13, Z8, K1, Z13
+	KMOVB        (BX), K2
+	KMOVB        1(BX), K3
+	KMOVB        2(BX), K4
+	KMOVB        3(BX), K5
+	VBROADCASTSD c2+56(FP), Z14
+	VADDPD       Z14, Z10, Z15
+	VADDPD       Z14, Z11, Z16
+	VADDPD       Z14, Z12, Z17
+	VADDPD       Z14, Z13, Z18
+	VBLENDMPD    Z15, Z10, K2, Z15
+	VBLENDMPD    Z16, Z11, K3, Z16
+	VBLENDMPD    Z17, Z12, K4, Z17
+	VBLENDMPD    Z18, Z13, K5, Z18
+	KMOVB        (SI), K6
+	KMOVB        1(SI), K7
+	KMOVB        2(SI), K1
+	KMOVB        3(SI), K2
+	VBROADCASTSD c3+72(FP), Z19
+	VADDPD       Z19, Z15, Z20
+	VADDPD       Z19, Z16, Z21
+	VADDPD       Z19, Z17, Z22
+	VADDPD       Z19, Z18, Z23
+	VBLENDMPD    Z20, Z15, K6, Z20
+	VBLENDMPD    Z21, Z16, K7, Z21
+	VBLENDMPD    Z22, Z17, K1, Z22
+	VBLENDMPD    Z23, Z18, K2, Z23
+	VMOVUPD      Z20, (DI)(R9*8)
+	VMOVUPD      Z21, 64(DI)(R9*8)
+	VMOVUPD      Z22, 128(DI)(R9*8)
+	VMOVUPD      Z23, 192(DI)(R9*8)
+	ADDQ         $0x04, CX
+	ADDQ         $0x04, DX
+	ADDQ         $0x04, BX
+	ADDQ         $0x04, SI
+	ADDQ         $0x20, R9
+	CMPQ         R9, R8
+	JL           loop
+
+done:
+	VZEROUPPER
+	RET
+
 // func betweenAVX512(n int, x *byte, low float64, high float64, dst *byte)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·betweenAVX512(SB), NOSPLIT, $0-40
@@ -16642,6 +16830,105 @@ loop:
 	ADDQ         $0x02, AX
 	ADDQ         $0x10, SI
 	CMPQ         SI, BX
+	JL           loop
+	VZEROUPPER
+	RET
+
+// func addWhere4AVX2(n int, x *byte, m0 *byte, c0 float64, m1 *byte, c1 float64, m2 *byte, c2 float64, m3 *byte, c3 float64, dst *byte)
+// Requires: AVX, AVX2
+TEXT ·addWhere4AVX2(SB), NOSPLIT, $0-88
+	MOVQ x+8(FP), AX
+	MOVQ m0+16(FP), CX
+	MOVQ m1+32(FP), DX
+	MOVQ m2+48(FP), BX
+	MOVQ m3+64(FP), SI
+	MOVQ dst+80(FP), DI
+	MOVQ n+0(FP), R8
+	XORQ R9, R9
+
+loop:
+	VMOVUPD      (AX)(R9*8), Y0
+	VMOVUPD      32(AX)(R9*8), Y1
+	VMOVUPD      64(AX)(R9*8), Y2
+	VMOVUPD      96(AX)(R9*8), Y3
+	VPBROADCASTB (CX), Y4
+	VPSLLVQ      k146<>+0(SB), Y4, Y4
+	VPBROADCASTB (CX), Y5
+	VPSLLVQ      k147<>+0(SB), Y5, Y5
+	VPBROADCASTB 1(CX), Y6
+	VPSLLVQ      k146<>+0(SB), Y6, Y6
+	VPBROADCASTB 1(CX), Y7
+	VPSLLVQ      k147<>+0(SB), Y7, Y7
+	VBROADCASTSD c0+24(FP), Y8
+	VADDPD       Y8, Y0, Y9
+	VADDPD       Y8, Y1, Y10
+	VADDPD       Y8, Y2, Y11
+	VADDPD       Y8, Y3, Y12
+	VBLENDVPD    Y4, Y9, Y0, Y4
+	VBLENDVPD    Y5, Y10, Y1, Y5
+	VBLENDVPD    Y6, Y11, Y2, Y6
+	VBLENDVPD    Y7, Y12, Y3, Y7
+	VPBROADCASTB (DX), Y13
+	VPSLLVQ      k146<>+0(SB), Y13, Y13
+	VPBROADCASTB (DX), Y14
+	VPSLLVQ      k147<>+0(SB), Y14, Y14
+	VPBROADCASTB 1(DX), Y15
+	VPSLLVQ      k146<>+0(SB), Y15, Y15
+	VPBROADCASTB 1(DX), Y8
+	VPSLLVQ      k147<>+0(SB), Y8, Y8
+	VBROADCASTSD c1+40(FP), Y9
+	VADDPD       Y9, Y4, Y0
+	VADDPD       Y9, Y5, Y10
+	VADDPD       Y9, Y6, Y1
+	VADDPD       Y9, Y7, Y11
+	VBLENDVPD    Y13, Y0, Y4, Y13
+	VBLENDVPD    Y14, Y10, Y5, Y14
+	VBLENDVPD    Y15, Y1, Y6, Y15
+	VBLENDVPD    Y8, Y11, Y7, Y8
+	VPBROADCASTB (BX), Y2
+	VPSLLVQ      k146<>+0(SB), Y2, Y2
+	VPBROADCASTB (BX), Y12
+	VPSLLVQ      k147<>+0(SB), Y12, Y12
+	VPBROADCASTB 1(BX), Y3
+	VPSLLVQ      k146<>+0(SB), Y3, Y3
+	VPBROADCASTB 1(BX), Y9
+	VPSLLVQ      k147<>+0(SB), Y9, Y9
+	VBROADCASTSD c2+56(FP), Y0
+	VADDPD       Y0, Y13, Y4
+	VADDPD       Y0, Y14, Y10
+	VADDPD       Y0, Y15, Y5
+	VADDPD       Y0, Y8, Y1
+	VBLENDVPD    Y2, Y4, Y13, Y2
+	VBLENDVPD    Y12, Y10, Y14, Y12
+	VBLENDVPD    Y3, Y5, Y15, Y3
+	VBLENDVPD    Y9, Y1, Y8, Y9
+	VPBROADCASTB (SI), Y6
+	VPSLLVQ      k146<>+0(SB), Y6, Y6
+	VPBROADCASTB (SI), Y11
+	VPSLLVQ      k147<>+0(SB), Y11, Y11
+	VPBROADCASTB 1(SI), Y7
+	VPSLLVQ      k146<>+0(SB), Y7, Y7
+	VPBROADCASTB 1(SI), Y0
+	VPSLLVQ      k147<>+0(SB), Y0, Y0
+	VBROADCASTSD c3+72(FP), Y4
+	VADDPD       Y4, Y2, Y13
+	VADDPD       Y4, Y12, Y10
+	VADDPD       Y4, Y3, Y14
+	VADDPD       Y4, Y9, Y5
+	VBLENDVPD    Y6, Y13, Y2, Y6
+	VBLENDVPD    Y11, Y10, Y12, Y11
+	VBLENDVPD    Y7, Y14, Y3, Y7
+	VBLENDVPD    Y0, Y5, Y9, Y0
+	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y11, 32(DI)(R9*8)
+	VMOVUPD      Y7, 64(DI)(R9*8)
+	VMOVUPD      Y0, 96(DI)(R9*8)
+	ADDQ         $0x02, CX
+	ADDQ         $0x02, DX
+	ADDQ         $0x02, BX
+	ADDQ         $0x02, SI
+	ADDQ         $0x10, R9
+	CMPQ         R9, R8
 	JL           loop
 	VZEROUPPER
 	RET

@@ -593,6 +593,18 @@ func addWhereKernel(n int, m *maskBits, x *lanes, c float64, dst *lanes) {
 }
 
 //go:noescape
+func addWhere4NEON(n int, x *lanes, m0 *maskBits, c0 float64, m1 *maskBits, c1 float64, m2 *maskBits, c2 float64, m3 *maskBits, c3 float64, dst *lanes)
+
+func addWhere4Kernel(n int, x *lanes, m0 *maskBits, c0 float64, m1 *maskBits, c1 float64, m2 *maskBits, c2 float64, m3 *maskBits, c3 float64, dst *lanes) {
+	switch active {
+	case neon:
+		addWhere4NEON(n, x, m0, c0, m1, c1, m2, c2, m3, c3, dst)
+	default:
+		addWhere4Portable(n, x, m0, c0, m1, c1, m2, c2, m3, c3, dst)
+	}
+}
+
+//go:noescape
 func betweenNEON(n int, x *lanes, low float64, high float64, dst *maskBits)
 
 func betweenKernel(n int, x *lanes, low float64, high float64, dst *maskBits) {

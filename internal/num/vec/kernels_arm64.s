@@ -4598,6 +4598,95 @@ loop:
 	BGT loop
 	RET
 
+// func addWhere4NEON(n int, x *lanes, m0 *maskBits, c0 float64, m1 *maskBits, c1 float64, m2 *maskBits, c2 float64, m3 *maskBits, c3 float64, dst *lanes)
+TEXT ·addWhere4NEON(SB), NOSPLIT, $0-88
+	MOVD n+0(FP), R0
+	MOVD $constants<>+0(SB), R1
+	MOVD x+8(FP), R2
+	MOVD m0+16(FP), R3
+	MOVD m1+32(FP), R4
+	MOVD m2+48(FP), R5
+	MOVD m3+64(FP), R6
+	MOVD dst+80(FP), R7
+	FMOVQ 0(R1), F0
+	FMOVQ 32(R1), F1
+	FMOVQ 64(R1), F2
+	FMOVQ 96(R1), F3
+	FMOVD c0+24(FP), F4
+	WORD $0x4e080484 // dup v4.2d, v4.d[0]
+	FMOVD c1+40(FP), F5
+	WORD $0x4e0804a5 // dup v5.2d, v5.d[0]
+	FMOVD c2+56(FP), F6
+	WORD $0x4e0804c6 // dup v6.2d, v6.d[0]
+	FMOVD c3+72(FP), F7
+	WORD $0x4e0804e7 // dup v7.2d, v7.d[0]
+loop:
+	FLDPQ 0(R2), (F8, F9)
+	FLDPQ 32(R2), (F10, F11)
+	VLD1R (R3), [V12.B16]
+	WORD $0x4ee08d8d // cmtst v13.2d, v12.2d, v0.2d
+	WORD $0x4ee18d8e // cmtst v14.2d, v12.2d, v1.2d
+	WORD $0x4ee28d8f // cmtst v15.2d, v12.2d, v2.2d
+	WORD $0x4ee38d8c // cmtst v12.2d, v12.2d, v3.2d
+	WORD $0x4e64d510 // fadd v16.2d, v8.2d, v4.2d
+	WORD $0x4e64d531 // fadd v17.2d, v9.2d, v4.2d
+	WORD $0x4e64d552 // fadd v18.2d, v10.2d, v4.2d
+	WORD $0x4e64d573 // fadd v19.2d, v11.2d, v4.2d
+	WORD $0x6ead1e08 // bit v8.16b, v16.16b, v13.16b
+	WORD $0x6eae1e29 // bit v9.16b, v17.16b, v14.16b
+	WORD $0x6eaf1e4a // bit v10.16b, v18.16b, v15.16b
+	WORD $0x6eac1e6b // bit v11.16b, v19.16b, v12.16b
+	VLD1R (R4), [V12.B16]
+	WORD $0x4ee08d8d // cmtst v13.2d, v12.2d, v0.2d
+	WORD $0x4ee18d8e // cmtst v14.2d, v12.2d, v1.2d
+	WORD $0x4ee28d8f // cmtst v15.2d, v12.2d, v2.2d
+	WORD $0x4ee38d8c // cmtst v12.2d, v12.2d, v3.2d
+	WORD $0x4e65d510 // fadd v16.2d, v8.2d, v5.2d
+	WORD $0x4e65d531 // fadd v17.2d, v9.2d, v5.2d
+	WORD $0x4e65d552 // fadd v18.2d, v10.2d, v5.2d
+	WORD $0x4e65d573 // fadd v19.2d, v11.2d, v5.2d
+	WORD $0x6ead1e08 // bit v8.16b, v16.16b, v13.16b
+	WORD $0x6eae1e29 // bit v9.16b, v17.16b, v14.16b
+	WORD $0x6eaf1e4a // bit v10.16b, v18.16b, v15.16b
+	WORD $0x6eac1e6b // bit v11.16b, v19.16b, v12.16b
+	VLD1R (R5), [V12.B16]
+	WORD $0x4ee08d8d // cmtst v13.2d, v12.2d, v0.2d
+	WORD $0x4ee18d8e // cmtst v14.2d, v12.2d, v1.2d
+	WORD $0x4ee28d8f // cmtst v15.2d, v12.2d, v2.2d
+	WORD $0x4ee38d8c // cmtst v12.2d, v12.2d, v3.2d
+	WORD $0x4e66d510 // fadd v16.2d, v8.2d, v6.2d
+	WORD $0x4e66d531 // fadd v17.2d, v9.2d, v6.2d
+	WORD $0x4e66d552 // fadd v18.2d, v10.2d, v6.2d
+	WORD $0x4e66d573 // fadd v19.2d, v11.2d, v6.2d
+	WORD $0x6ead1e08 // bit v8.16b, v16.16b, v13.16b
+	WORD $0x6eae1e29 // bit v9.16b, v17.16b, v14.16b
+	WORD $0x6eaf1e4a // bit v10.16b, v18.16b, v15.16b
+	WORD $0x6eac1e6b // bit v11.16b, v19.16b, v12.16b
+	VLD1R (R6), [V12.B16]
+	WORD $0x4ee08d8d // cmtst v13.2d, v12.2d, v0.2d
+	WORD $0x4ee18d8e // cmtst v14.2d, v12.2d, v1.2d
+	WORD $0x4ee28d8f // cmtst v15.2d, v12.2d, v2.2d
+	WORD $0x4ee38d8c // cmtst v12.2d, v12.2d, v3.2d
+	WORD $0x4e67d510 // fadd v16.2d, v8.2d, v7.2d
+	WORD $0x4e67d531 // fadd v17.2d, v9.2d, v7.2d
+	WORD $0x4e67d552 // fadd v18.2d, v10.2d, v7.2d
+	WORD $0x4e67d573 // fadd v19.2d, v11.2d, v7.2d
+	WORD $0x6ead1e08 // bit v8.16b, v16.16b, v13.16b
+	WORD $0x6eae1e29 // bit v9.16b, v17.16b, v14.16b
+	WORD $0x6eaf1e4a // bit v10.16b, v18.16b, v15.16b
+	WORD $0x6eac1e6b // bit v11.16b, v19.16b, v12.16b
+	FSTPQ (F8, F9), 0(R7)
+	FSTPQ (F10, F11), 32(R7)
+	ADD $64, R2
+	ADD $1, R3
+	ADD $1, R4
+	ADD $1, R5
+	ADD $1, R6
+	ADD $64, R7
+	SUBS $8, R0
+	BGT loop
+	RET
+
 // func betweenNEON(n int, x *lanes, low float64, high float64, dst *maskBits)
 TEXT ·betweenNEON(SB), NOSPLIT, $0-40
 	MOVD n+0(FP), R0

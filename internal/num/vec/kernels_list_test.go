@@ -52,6 +52,7 @@ var describedKernels = map[string]any{
 	"choose":              chooseKernel,
 	"indicator":           indicatorKernel,
 	"addWhere":            addWhereKernel,
+	"addWhere4":           addWhere4Kernel,
 	"between":             betweenKernel,
 	"centralQuantile":     centralQuantileKernel,
 	"sidesOfLog":          sidesOfLogKernel,

@@ -1111,6 +1111,25 @@ func addWherePortable(n int, m *maskBits, x *lanes, c float64, dst *lanes) {
 	}
 }
 
+func addWhere4Portable(n int, x *lanes, m0 *maskBits, c0 float64, m1 *maskBits, c1 float64, m2 *maskBits, c2 float64, m3 *maskBits, c3 float64, dst *lanes) {
+	for i := range min(n, Block) {
+		v0 := x[i]
+		v1 := m0.has(i)
+		v3 := v0 + c0
+		v4 := pick(v1, v3, v0)
+		v5 := m1.has(i)
+		v7 := v4 + c1
+		v8 := pick(v5, v7, v4)
+		v9 := m2.has(i)
+		v11 := v8 + c2
+		v12 := pick(v9, v11, v8)
+		v13 := m3.has(i)
+		v15 := v12 + c3
+		v16 := pick(v13, v15, v12)
+		dst[i] = v16
+	}
+}
+
 func betweenPortable(n int, x *lanes, low float64, high float64, dst *maskBits) {
 	for i := range min(n, Block) {
 		v0 := x[i]

@@ -85,14 +85,15 @@ func (w *worker) readDefaults(ctx context.Context, p *Plan, sample *block.Rows) 
 
 // sumDefaults adds up the losses of a block, and sets the rows of each group's column that start at from.
 func (p *Plan) sumDefaults(losses vec.V, groups [][]float64, from int, masks []vec.Mask) {
+	if losses.AddEachWhere(masks, p.Weights); len(groups) == 0 {
+		return
+	}
 	sums := losses.Space().List(len(groups))
 	for g := range sums {
 		sums[g] = losses.Const(-p.Centre[g])
 	}
 	for j, weight := range p.Weights {
-		if losses.AddWhere(&masks[j], weight); len(sums) > 0 {
-			sums[p.Groups[j]].AddWhere(&masks[j], weight)
-		}
+		sums[p.Groups[j]].AddWhere(&masks[j], weight)
 	}
 	for g, sum := range sums {
 		copy(groups[g][from:], sum.Slice())

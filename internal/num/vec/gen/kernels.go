@@ -86,6 +86,13 @@ func kernels() []*kernel {
 		m, x := k.mask("m"), k.vector("x")
 		k.result(m.choose(x.add(k.scalar("c")), x))
 	})
+	define("addWhere4", func(k *kernel) {
+		x := k.vector("x")
+		for i := range 4 {
+			x = k.mask(fmt.Sprint("m", i)).choose(x.add(k.scalar(fmt.Sprint("c", i))), x)
+		}
+		k.result(x)
+	})
 	define("between", func(k *kernel) {
 		x := k.vector("x")
 		k.result(k.scalar("low").less(x).choose(x, k.scalar("high")).less(k.scalar("high")))
