@@ -5,18 +5,14 @@ import (
 	"slices"
 
 	"github.com/sklar-lang/sklar/internal/data/table"
+	"github.com/sklar-lang/sklar/internal/law/elliptical"
 )
 
 // The loadings of a variable write it as a combination of independent ones, so that correlations are dot products.
 // The arithmetic is written out with FMA because its bits enter samples.
 
 // Dot is the product of two vectors, each zero beyond its length.
-func Dot(a, b []float64) (sum float64) {
-	for i := range min(len(a), len(b)) {
-		sum = math.FMA(a[i], b[i], sum)
-	}
-	return sum
-}
+func Dot(a, b []float64) float64 { return elliptical.Dot(a, b) }
 
 // Combine is s·a + t·b, where a vector is zero beyond its length.
 func Combine(s float64, a []float64, t float64, b []float64) []float64 {

@@ -24,7 +24,7 @@ type Loading struct {
 // NewLowRank is the law of variables with these loadings on independent factors.
 func NewLowRank(ctx context.Context, loadings []Loading, df float64) (*Law, error) {
 	f, err := lowRankFactor(ctx, loadings)
-	return &Law{func(i, j int) float64 { return dot(loadings[i].Common, loadings[j].Common) }, f, df}, err
+	return &Law{func(i, j int) float64 { return Dot(loadings[i].Common, loadings[j].Common) }, f, df}, err
 }
 
 func lowRankFactor(ctx context.Context, loadings []Loading) (factor, error) {
@@ -40,25 +40,27 @@ func lowRankFactor(ctx context.Context, loadings []Loading) (factor, error) {
 		}
 		seen := make([]float64, k)
 		for t, row := range f.spread {
-			addScaled(seen, a.Common[t], row)
+			AddScaled(seen, a.Common[t], row)
 		}
-		f.diagonal[j], f.gains[j] = math.Sqrt(math.FMA(a.Own, a.Own, dot(seen, seen))), make([]float64, k)
+		f.diagonal[j], f.gains[j] = math.Sqrt(math.FMA(a.Own, a.Own, Dot(seen, seen))), make([]float64, k)
 		for t, row := range f.spread {
-			f.gains[j][t] = dot(row, seen) / f.diagonal[j]
-			addScaled(row, -f.gains[j][t]/(f.diagonal[j]+a.Own), seen)
+			f.gains[j][t] = Dot(row, seen) / f.diagonal[j]
+			AddScaled(row, -f.gains[j][t]/(f.diagonal[j]+a.Own), seen)
 		}
 	}
 	return f, nil
 }
 
-func dot(a, b []float64) (sum float64) {
-	for i := range a {
+// Dot is the product of two vectors, each zero beyond its length. Its bits are the same on every processor.
+func Dot(a, b []float64) (sum float64) {
+	for i := range min(len(a), len(b)) {
 		sum = math.FMA(a[i], b[i], sum)
 	}
 	return sum
 }
 
-func addScaled(sum []float64, c float64, x []float64) {
+// AddScaled adds c·x to the start of sum.
+func AddScaled(sum []float64, c float64, x []float64) {
 	for i := range x {
 		sum[i] = math.FMA(c, x[i], sum[i])
 	}

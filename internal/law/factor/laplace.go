@@ -16,7 +16,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sklar-lang/sklar/internal/data/table"
-	"github.com/sklar-lang/sklar/internal/law/correlation"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
 	"github.com/sklar-lang/sklar/internal/num/special"
 	"github.com/sklar-lang/sklar/internal/num/vec"
@@ -60,7 +59,9 @@ func (o orthantPoint) newLaplace(space *vec.Space) *laplace {
 				l.at[k] = min(l.at[k], -1/cut)
 			}
 		}
-		l.slopes = append(l.slopes, correlation.Combine(1/a.Own, append(a.Common, -cut), 0, nil))
+		slope := make([]float64, k+1)
+		elliptical.AddScaled(slope, 1/a.Own, append(a.Common, -cut))
+		l.slopes = append(l.slopes, slope)
 	}
 	return l
 }
@@ -69,7 +70,7 @@ func (o orthantPoint) newLaplace(space *vec.Space) *laplace {
 func (l *laplace) value(at []float64) (f float64, scores, logs []float64) {
 	l.space.Poll()
 	for _, g := range l.slopes {
-		scores = append(scores, correlation.Dot(g, at))
+		scores = append(scores, elliptical.Dot(g, at))
 	}
 	logs = vec.Apply(l.space, scores, func(s vec.V) vec.V {
 		u := l.space.Unit()
@@ -82,7 +83,7 @@ func (l *laplace) value(at []float64) (f float64, scores, logs []float64) {
 	if free := at[:l.Commons()]; len(free) == len(at) {
 		f = math.FMA(l.DF, vec.Log(at[len(at)-1]), f)
 	}
-	return math.FMA(-0.5, correlation.Dot(at[:l.Commons()], at), f), scores, logs
+	return math.FMA(-0.5, elliptical.Dot(at[:l.Commons()], at), f), scores, logs
 }
 
 // derivatives gives the gradient and the lower triangle of H.
@@ -126,7 +127,7 @@ func (l *laplace) climb() bool {
 			return false
 		}
 		step := l.solve(gradient)
-		if correlation.Dot(step, gradient) < near {
+		if elliptical.Dot(step, gradient) < near {
 			return true
 		}
 		from, start := l.at, f
@@ -134,7 +135,8 @@ func (l *laplace) climb() bool {
 			if share < 1e-12 {
 				return false
 			}
-			l.at = correlation.Combine(1, from, share, step)
+			l.at = slices.Clone(from)
+			elliptical.AddScaled(l.at, share, step)
 			f, scores, logs = l.value(l.at)
 		}
 	}
@@ -145,7 +147,7 @@ func (l *laplace) climb() bool {
 func (l *laplace) solve(x []float64) []float64 {
 	x = slices.Clone(x)
 	for t, row := range l.root {
-		x[t] = (x[t] - correlation.Dot(row[:t], x)) / row[t]
+		x[t] = (x[t] - elliptical.Dot(row[:t], x)) / row[t]
 	}
 	for t, row := range slices.Backward(l.root) {
 		x[t] /= row[t]

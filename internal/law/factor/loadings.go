@@ -9,7 +9,6 @@ import (
 
 	"github.com/sklar-lang/sklar/internal/base/suggest"
 	"github.com/sklar-lang/sklar/internal/data/table"
-	"github.com/sklar-lang/sklar/internal/law/correlation"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
 )
 
@@ -186,5 +185,5 @@ func (l *Loadings) Independent(j int) elliptical.Loading {
 
 // Covariance is what the factors give variables i and j: their correlation, if they are two.
 func (l *Loadings) Covariance(i, j int) float64 {
-	return correlation.Dot(l.Independent(i).Common, l.Independent(j).Common)
+	return elliptical.Dot(l.Independent(i).Common, l.Independent(j).Common)
 }

@@ -20,7 +20,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/sklar-lang/sklar/internal/law/correlation"
 	"github.com/sklar-lang/sklar/internal/law/elliptical"
 	"github.com/sklar-lang/sklar/internal/law/orthant"
 	"github.com/sklar-lang/sklar/internal/num/special"
@@ -148,7 +147,7 @@ func (o orthantPoint) beyond(picked []bound, w vec.Unit, free Common) Common {
 			noise[t] = x.Slice()[lane]
 		}
 		a := o.Independent(b.variable)
-		move := y.Slice()[lane] - correlation.Dot(a.Common, noise)/(1+a.Own)
+		move := y.Slice()[lane] - elliptical.Dot(a.Common, noise)/(1+a.Own)
 		for t, x := range free.Normals {
 			x.Slice()[lane] = math.FMA(move, a.Common[t], noise[t])
 		}
