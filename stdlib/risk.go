@@ -223,14 +223,15 @@ func groupLabels(groups value.Value, names []string) ([]string, error) {
 	if !ok {
 		return nil, fmt.Errorf("groups cannot be %s\n%s", value.Describe(groups), remedy)
 	}
+	places, isGroup := placesOf(names), placesOf(record.Names)
 	for g, label := range record.Names {
 		members, err := value.AsStrings(record.Values[g])
 		if err != nil {
 			return nil, fmt.Errorf("the group %q %w", label, err)
 		}
 		for _, name := range members {
-			j := slices.Index(names, name)
-			if j < 0 {
+			j, known := places[name]
+			if !known {
 				return nil, fmt.Errorf("the group %q has %q, which is no variable\n%s", label, name, suggest.Hint(name, names))
 			} else if labels[j] != "" {
 				return nil, fmt.Errorf("groups has %q twice\ngive each variable one group, so that the contributions add up", name)
@@ -239,12 +240,21 @@ func groupLabels(groups value.Value, names []string) ([]string, error) {
 		}
 	}
 	for j, name := range names {
-		if labels[j] == "" && slices.Contains(record.Names, name) {
+		if _, clash := isGroup[name]; clash && labels[j] == "" {
 			return nil, fmt.Errorf("%q names both a group and a variable outside the groups\nrename the group", name)
 		}
 		labels[j] = cmp.Or(labels[j], name)
 	}
 	return labels, nil
+}
+
+// placesOf numbers names, of which a book may have too many to search.
+func placesOf(names []string) map[string]int {
+	places := make(map[string]int, len(names))
+	for j, name := range names {
+		places[name] = j
+	}
+	return places
 }
 
 func readWeights(c *value.Call, names []string) ([]float64, error) {
@@ -256,10 +266,10 @@ func readWeights(c *value.Call, names []string) ([]float64, error) {
 	case value.Number:
 		return slices.Repeat(numbers, len(names)), nil
 	case value.Record:
-		weights := make([]float64, len(names))
+		weights, places := make([]float64, len(names)), placesOf(names)
 		for i, name := range v.Names {
-			j := slices.Index(names, name)
-			if j < 0 {
+			j, known := places[name]
+			if !known {
 				return nil, fmt.Errorf("weights has %q, which is no variable\n%s", name, suggest.Hint(name, names))
 			}
 			weights[j] = numbers[i]

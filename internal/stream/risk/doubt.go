@@ -72,18 +72,20 @@ func (p *Plan) newExtremes() []Extremes {
 	return append(slices.Repeat([]Extremes{part}, p.dense()), Extremes{largest(mostExcesses), largest(usualExcesses)})
 }
 
-// sift sets the values to those of a column that are above the floors.
+// sift sets the values to those of a column that are above the floors, which rise so that the values stay few.
 func (e *Extremes) sift(column []float64) {
-	upper, lower, high, low := e.Upper.Values[:0], e.Lower.Values[:0], e.Upper.Floor, -e.Lower.Floor
+	e.Upper.Values, e.Lower.Values = e.Upper.Values[:0], e.Lower.Values[:0]
+	high, low := e.Upper.Floor, -e.Lower.Floor
 	for _, y := range column {
 		if y > high {
-			upper = append(upper, y)
+			e.Upper.add([]float64{y})
+			high = e.Upper.Floor
 		}
 		if y < low {
-			lower = append(lower, -y)
+			e.Lower.add([]float64{-y})
+			low = -e.Lower.Floor
 		}
 	}
-	e.Upper.Values, e.Lower.Values = upper, lower
 }
 
 func (e *Extremes) merge(other Extremes) {
