@@ -30,7 +30,7 @@ func (k *bucket) skip(s *vec.Stream, state State, q *queue, out []vec.Mask) {
 		return
 	}
 	for _, c := range candidates {
-		out[k.loans[c.place]].Add(int(c.lane), 1)
+		out[k.loans[c.place]].Add(int(c.lane))
 	}
 }
 
@@ -116,7 +116,7 @@ func addTerm(scores, term *lanes, coefficients []float64, some []candidate) {
 //go:noinline
 func record(out []vec.Mask, loans []int, some []candidate, kept *vec.Mask) {
 	for i, c := range some {
-		out[loans[c.place]].Add(int(c.lane), kept.Bit(i))
+		out[loans[c.place]].AddIf(int(c.lane), kept.Bit(i))
 	}
 }
 

@@ -7,8 +7,11 @@ import "math/bits"
 // NoLanes is the empty set among n lanes.
 func NoLanes(n int) Mask { return Mask{n: n} }
 
-// Add puts a lane in the mask if bit is 1, and not if it is 0.
-func (m *Mask) Add(lane int, bit uint64) { m.bits[lane>>6&(Block/64-1)] |= bit << (lane & 63) }
+// Add puts a lane in the mask.
+func (m *Mask) Add(lane int) { m.AddIf(lane, 1) }
+
+// AddIf is Add if bit is 1, and does nothing if it is 0, without a branch.
+func (m *Mask) AddIf(lane int, bit uint64) { m.bits[lane>>6&(Block/64-1)] |= bit << (lane & 63) }
 
 // CountIn is the number of lanes in both masks.
 func (m *Mask) CountIn(other *Mask) (count int) {
