@@ -64,7 +64,7 @@ var datedFiles = map[string]string{
 	"blocks.csv":  "Year,Month,P\n2024,1,4\n2024,2,8\n2023,11,1\n2023,12,2\n",
 	"water.csv":   "Year,Month,P\n2023,12,1\n2023,1,2\n2024,12,4\n2024,1,8\n",
 	"options.csv": "Expiry Date,Trade Date,P\n2025-03-14,2024-01-17,4\n2025-06-20,2024-01-16,1\n",
-	"short.csv":   "trade_date,P\n000104,4\n000103,3\n991231,1\n",
+	"short.csv":   "trade_date,P\n202403,4\n202402,3\n202352,1\n",
 	"levels.csv":  "index,P\n185010,4\n185003,3\n185007,1\n",
 	"weeks.csv":   "Week,P\n2024-W03,4\n2024-W02,1\n",
 	"pasted.csv":  "Date,A,Date,B\n2024-01-16,2,2024-01-17,30\n2024-01-15,1,2024-01-16,20\n",
@@ -151,7 +151,7 @@ func TestWarningsOfRowsThatMayMislead(t *testing.T) {
 		`tau(log_returns(us.Close), us.Close[2..4])`:          paired,
 		`table(a = diff(de.Close), b = diff(us.Close))`:       paired,
 		`diff(read("weeks.csv").P)`:                           `"2024-W03" are in a spelling`,
-		`diff(read("short.csv").P)`:                           `"104" are in a spelling`,
+		`diff(read("short.csv").P)`:                           `"202403" are in a spelling`,
 		`mean(read("levels.csv")).index`:                      "",
 		`read("pasted.csv")`:                                  `merge(t[["Date", "A"]], t[["Date_2", "B"]])`,
 		`read("total.csv")`:                                   "line 2 is the total of the rows below",
@@ -186,6 +186,21 @@ func TestRemediesForDatesWork(t *testing.T) {
 		}
 		if _, err := runOnData(t, options, c.setup+"; t = "+c.remedy+"; result = "+c.fails); err != nil {
 			t.Errorf("after %s: %v", c.remedy, err)
+		}
+	}
+}
+
+func TestSixDigitsAreDates(t *testing.T) {
+	for cells, order := range map[string]string{
+		"000104 000103 991231": "", "020224 310124 300124": "", "020224 013124 013024": "", "10124 11223 311023": "", "200112 200111 200110": `, date_order = "ymd"`,
+	} {
+		days := strings.Fields(cells)
+		folder := t.TempDir()
+		if err := os.WriteFile(filepath.Join(folder, "p.csv"), fmt.Appendf(nil, "date,p\n%s,7\n%s,3\n%s,1\n", days[0], days[1], days[2]), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, _, err := runScript(t, folder, `t = read("p.csv"`+order+`); assert all(diff(t.p) == [2, 4]) and max(year(t)) >= 2000 and max(year(t)) != 2001`); err != nil {
+			t.Errorf("%s: %v", cells, err)
 		}
 	}
 }

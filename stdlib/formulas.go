@@ -81,7 +81,7 @@ func columnsIn(v value.Value) (names []string, parts value.List) {
 	if named, ok := v.(value.Fielder); ok && hasRows(v) {
 		return named.Fields(), value.List{v}
 	}
-	name := ""
+	var name string
 	if f, lazy := v.(*value.Formula); lazy && !f.IsMask() {
 		name = f.Names()[0]
 	} else if own, ok := v.(value.Column); ok {

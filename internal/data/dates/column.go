@@ -26,7 +26,7 @@ func (c Column) Moments(order Order) []Moment {
 	for i, cell := range c.Cells {
 		if i > 0 && cell == c.Cells[i-1] {
 			moments[i] = moments[i-1]
-		} else if p, ok := scan(cell); ok {
+		} else if p, ok := c.scan(cell); ok {
 			moments[i] = p.moment(c.Format, order)
 		}
 		timed = timed || moments[i].wall%secondsPerDay != 0 || moments[i].nanos != 0
@@ -61,7 +61,7 @@ func (c Column) Choices() (example, choices string) {
 	orders := c.Orders()
 	var p parts
 	for _, example = range c.Cells {
-		if p, _ = scan(example); p.moment(c.Format, orders[0]) != p.moment(c.Format, orders[len(orders)-1]) {
+		if p, _ = c.scan(example); p.moment(c.Format, orders[0]) != p.moment(c.Format, orders[len(orders)-1]) {
 			break
 		}
 	}
@@ -213,7 +213,15 @@ func compareCells(a, b string, m, bound Moment) int {
 // Fits reports whether each cell that is a date in some order is one in those of the Format.
 func (c Column) Fits() bool {
 	return !slices.ContainsFunc(c.Cells, func(cell string) bool {
-		p, ok := scan(cell)
+		p, ok := c.scan(cell)
 		return ok && p.dependsOnOrder() && p.fits(c.Format) != 0 && p.fits(c.Format)&c.orders == 0
+	})
+}
+
+// HasDate reports whether any cell is a date, in some order.
+func (c Column) HasDate() bool {
+	return slices.ContainsFunc(c.Cells, func(cell string) bool {
+		p, ok := c.scan(cell)
+		return ok && p.fits(c.Format) != 0
 	})
 }

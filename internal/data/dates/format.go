@@ -9,6 +9,7 @@ import (
 	"math/bits"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // An Order is a set of the ways to read a date such as 01/02/03.
@@ -48,18 +49,19 @@ func (o Order) each() iter.Seq[Order] {
 type Format struct {
 	orders  Order // those that fit the whole column; 0 if no cell depends on it
 	century int16 // the first of the hundred years that two digits name
+	short   bool  // six digits, or five, are a day, a month and a year of two each
 	numbers bool  // cells that are also numbers, such as 20240105 and 01.2024, are dates
 	written bool  // the cells came from a program that has a type for dates, and held them as text
 }
 
 // MarshalBinary lets a table travel to a Go cell and back.
 func (f Format) MarshalBinary() ([]byte, error) {
-	return fmt.Append(nil, uint8(f.orders), " ", f.century, " ", f.numbers), nil
+	return fmt.Append(nil, uint8(f.orders), " ", f.century, " ", f.numbers, " ", f.short), nil
 }
 
 // UnmarshalBinary undoes MarshalBinary.
 func (f *Format) UnmarshalBinary(data []byte) error {
-	_, err := fmt.Sscan(string(data), (*uint8)(&f.orders), &f.century, &f.numbers)
+	_, err := fmt.Sscan(string(data), (*uint8)(&f.orders), &f.century, &f.numbers, &f.short)
 	return err
 }
 
@@ -88,7 +90,7 @@ func (f Format) fullYear(digits int) int { return int(f.century) + (digits-int(f
 
 var (
 	dateName = regexp.MustCompile(`(?i)(^|[^\pL])(dates?|datum|data|fecha|day|tag|jour|dt|time|zeit|month|monat|mois|mes|period[eo]?|ymd|index|x1)$|` +
-		`^date[^\pL]|(trade|cal|data|as.?of|value|start|end)(date|dt)$|datum$|datetime|timestamp|yyyymm|yearmon|日付|日期|(?-i:\p{Ll}Date$)`)
+		`^date[^\pL]|(trade|cal|data|as.?of|value|start|end)(date|dt)$|datum$|datetime|timestamp|yyyymm|yymmdd|ddmmyy|yearmon|日付|日期|(?-i:\p{Ll}Date$)`)
 	// A vague name may be that of a column of months or of a price index.
 	vagueName   = regexp.MustCompile(`(?i)^(x1|index|time|data)$`)
 	countedName = regexp.MustCompile(`(?i)^(date|datum|timestamp)$`)
@@ -102,12 +104,50 @@ const sampled = 2000
 
 // Settle finds the Format of a column, in the given order unless that is 0. It holds dates if most of its cells are.
 func Settle(name string, cells []string, order Order) Format {
+	f := Format{century: usualCentury, numbers: true}.settle(name, cells, order)
+	// Where 200112 can be a month it is one, unless the order says that it has a year, a month and a day.
+	if (!f.IsDates() || order == YearFirst || mixesLengths(cells)) && IsName(name) && !vagueName.MatchString(name) && hasSixDigits(cells) {
+		if short := (Format{century: usualCentury, numbers: true, short: true}).settle(name, cells, order); short.IsDates() && short.fitsAll(cells) {
+			return short
+		}
+	}
+	return f
+}
+
+// sample gives cells that are spread over a column.
+func sample(cells []string) (some []string) {
+	for i := 0; i < len(cells); i += 1 + len(cells)/sampled {
+		some = append(some, cells[i])
+	}
+	return some
+}
+
+func hasSixDigits(cells []string) bool {
+	return slices.ContainsFunc(sample(cells), func(cell string) bool { return len(cell) == 6 && strings.Trim(cell, "0123456789") == "" })
+}
+
+// mixesLengths finds 11123 beside 311023, which has lost its first zero and is no count of days.
+func mixesLengths(cells []string) bool {
+	return slices.ContainsFunc(sample(cells), func(cell string) bool { return len(cell) == 5 })
+}
+
+func (f Format) fitsAll(cells []string) bool { return Column{Cells: sample(cells), Format: f}.Fits() }
+
+// scan is the package's, with short dates taken apart.
+func (f Format) scan(cell string) (parts, bool) {
+	p, ok := scan(cell)
+	if v := p.date[0].value; f.short && p.count == 1 && p.date[0].digits >= 3 && p.date[0].digits <= 6 {
+		p.date, p.count, p.packed = [3]part{{v / 1e4, 2}, {v / 100 % 100, 2}, {v % 100, 2}}, 3, true
+	}
+	return p, ok
+}
+
+func (f Format) settle(name string, cells []string, order Order) Format {
 	const hopeless = 20
-	f := Format{century: usualCentury, numbers: true}
 	var found []parts
 	others, numbers := 0, 0
 	for i, step := 0, 1+len(cells)/sampled; i < len(cells) && (others < hopeless || found != nil); i += step {
-		if p, ok := scan(cells[i]); ok && p.fits(f) != 0 {
+		if p, ok := f.scan(cells[i]); ok && p.fits(f) != 0 {
 			if found = append(found, p); p.fits(Format{century: usualCentury}) == 0 {
 				numbers++
 			}
@@ -188,9 +228,11 @@ func (f Format) findOrders(found []parts, cells []string) Order {
 	// Nearly any date with a short year also reads with the year first, but then scatters over 31 years.
 	if yearLast := f.orders &^ YearFirst; yearLast != 0 && f.span(found, YearFirst) >= f.span(found, yearLast&-yearLast) {
 		f.orders = yearLast
+	} else if f.short && f.orders&YearFirst != 0 {
+		f.orders = YearFirst
 	}
 	for i := 0; len(cells) >= sampled && i < len(cells) && f.IsOpen(); i++ {
-		if p, ok := scan(cells[i]); ok {
+		if p, ok := f.scan(cells[i]); ok {
 			narrow(p)
 		}
 	}

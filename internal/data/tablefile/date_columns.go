@@ -6,7 +6,9 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sklar-lang/sklar/internal/data/dates"
 	"github.com/sklar-lang/sklar/internal/data/table"
@@ -69,7 +71,9 @@ func (r *reading) settleDates(cols []table.Col) (err error) {
 		} else if !c.IsText() {
 			c.Timeline = counted // until dates take its place
 		}
-		c.Format = dates.Settle(c.Name, c.Text, order)
+		if c.Format = dates.Settle(c.Name, c.Text, order); r.isWorkbook && c.Format.IsDates() {
+			r.checkWorkbookDates(c)
+		}
 		if cols[j] = c; c.Format.IsOpen() {
 			example, choices := c.AsDates().Choices()
 			r.note("dates such as %q in %s can be read in more than one way; where that matters, say %s", example, c.Name, choices)
@@ -79,6 +83,7 @@ func (r *reading) settleDates(cols []table.Col) (err error) {
 	}
 	markUnread(cols, counted)
 	r.warnOfCalendars(cols)
+	r.warnOfUndatedRows(cols)
 	return nil
 }
 
@@ -93,6 +98,8 @@ var (
 func seemsDates(c table.Col) bool {
 	const sixDigits = 100_000
 	switch {
+	case len(c.Text) > 1 && strings.EqualFold(c.Name, "time") && dates.IsTime(c.Text[0]): // of day, which matters if it falls
+		return dates.IsTime(c.Text[1]) && cmp.Or(len(c.Text[0])-len(c.Text[1]), strings.Compare(c.Text[0], c.Text[1])) > 0
 	case c.Len() == 0 || c.Format.IsDates() || !plainDateName.MatchString(c.Name):
 		return false
 	case c.IsText():
@@ -129,5 +136,44 @@ func (r *reading) warnOfCalendars(cols []table.Col) {
 				stem, cols[j].Name, stem, cols[k+1].Name, cols[j].Name, cols[j+1].Name)
 			return
 		}
+	}
+}
+
+// warnOfUndatedRows looks near the ends, where a further line of the header or a second table would stand among the dates.
+func (r *reading) warnOfUndatedRows(cols []table.Col) {
+	t, err := table.FromCols(slices.Clone(cols))
+	if err != nil {
+		return
+	}
+	c, found := table.DateColumn(t)
+	for i := 0; found && i < len(c.Text); i++ {
+		if i == longestFooter {
+			i = max(i, len(c.Text)-longestFooter)
+		}
+		cell := dates.Column{Cells: c.Text[i : i+1], Format: c.Format}
+		if (c.Text[i] != "" || i == 0 && len(c.Text) > 1 && c.Text[1] != "") && !cell.HasDate() {
+			r.warn("row %d has %.40q in place of a date, and was kept as data; if it is no observation, t[not is_nan(year(t))] leaves out such rows", i+1, c.Text[i])
+			return
+		}
+	}
+}
+
+// checkWorkbookDates gives a count of days its workbook's epoch, and warns of the mixture that Excel leaves when it takes
+// day and month the wrong way round: dates where the day is up to 12, and text elsewhere.
+func (r *reading) checkWorkbookDates(c table.Col) {
+	const epochs = 1462 // days from 1900 to 1904
+	stored, texts, lateDay := 0, 0, false
+	for i, cell := range c.Text {
+		if days, err := strconv.Atoi(cell); err == nil && len(cell) == 5 && r.from1904 {
+			c.Text[i] = strconv.Itoa(days + epochs)
+		} else if len(cell) >= len(time.DateOnly) && cell[4] == '-' {
+			stored, lateDay = stored+1, lateDay || cell[8:10] > "12"
+		} else if strings.Count(cell, "/") == 2 {
+			texts++
+		}
+	}
+	if stored > 0 && texts > 0 && !lateDay {
+		r.warn("%s has dates only where the day is up to 12, and text elsewhere, so the spreadsheet may have swapped day and month; "+
+			"read the file that it was made from", c.Name)
 	}
 }

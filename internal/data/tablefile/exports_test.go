@@ -66,6 +66,11 @@ const (
 var exports = []export{
 	{text: "newest-first-us.csv", want: `Date=["01/05/2024" "01/04/2024" "01/03/2024" "01/02/2024"] Close/Last=[130 120 110 100]`, note: `date_order = "mdy"`},
 	{text: "trade_date,a\n20240105,1\n20240108,2\n", want: `trade_date=["20240105" "20240108"] a=[1 2]`},
+	{text: "date,a\n011123,1\n311223,2\n", want: `date=["011123" "311223"] a=[1 2]`},
+	{text: "Date,Rhine\nStation,6335020\n2024-01-02,12\n2024-01-03,13\n", want: `Rhine=[6.33502e+06 12 13]`, warning: `"Station" in place of a date`},
+	{text: "name,a\nx,1\ny,3\nz,4\nw,9\ncount,4\nmean,4.25\nmin,1\n25%,2.5\n50%,3.5\n75%,5.25\nmax,9\n", want: `a=[1 3 4 9]`},
+	{text: threeFirms + "Weighted average,2.4\n", want: `a=[1 2 3 2.4]`, warning: "footer = 1"},
+	{text: "line,a\nx,1\ny,3\nTotal,4\nx,2\ny,6\nTotal,9\nx,1\n", want: `a=[1 3 4 2 6 9 1]`, warning: `!= "Total"`},
 	{text: "Monat;a\n01.2024;1,5\n10.2020;2\n", want: `Monat=["01.2024" "10.2020"] a=[1.5 2]`},
 	{text: "policy,a\n20240105,1\n20240108,2\n", want: `policy=[2.0240105e+07 2.0240108e+07] a=[1 2]`},
 

@@ -72,6 +72,16 @@ func (p profile) wordsAmongNumbers(r record) (quoted []string) {
 	return quoted
 }
 
+// rowsOfNumbers counts the records that have two numbers or more.
+func (p profile) rowsOfNumbers(records []record) (rows int) {
+	for _, r := range records {
+		if first := slices.IndexFunc(r.fields, isNumber); first >= 0 && !isComment(r.fields) && slices.ContainsFunc(r.fields[first+1:], isNumber) {
+			rows++
+		}
+	}
+	return rows
+}
+
 func (p profile) isComplete(r record) bool {
 	for j, used := range p.used {
 		if used && r.field(j).empty() {

@@ -47,7 +47,10 @@ func (r *reading) findLayout(h head, separator byte) (layout, error) {
 	}
 	top, data := records[found.first], records[found.last:]
 	l := layout{separator: separator, from: int64(top.from), line: top.line, names: make([]string, width), required: width}
-	if found.first > 0 {
+	if rows := p.rowsOfNumbers(records[:found.first]); rows >= enoughEvidence {
+		r.warn("left out what seems another table, of %s, above line %d; skip = %d leaves it out without this warning",
+			table.Count(rows, "row"), top.line, top.line-1)
+	} else if found.first > 0 {
 		r.note("left out %s above the table, starting with %.40q", table.Count(found.first, "line"), firstFilled(records[0]))
 	}
 	if found.last > found.first {

@@ -25,6 +25,8 @@ type parser struct {
 
 	cols    []table.Col
 	refuted map[claim]bool // by the first suspects of a long file
+	// looseTotal is a subtotal that is kept, because others with its label do not add up.
+	looseTotal *suspect
 	parsed
 }
 
@@ -118,7 +120,7 @@ func (p *parser) parse(ctx context.Context, segments []segment) error {
 		return fmt.Errorf("the header ends in %s, far more than the rows fill: remove the separators after its last name",
 			table.Count(len(p.names)-p.required, "empty name"))
 	}
-	p.refuted = nil
+	p.refuted, p.looseTotal = nil, nil
 	p.cols, p.parsed = make([]table.Col, len(p.names)), parsed{tallies: make([]tally, len(p.names))}
 	for j, name := range p.names {
 		if p.cols[j].Name = name; p.text[j] {

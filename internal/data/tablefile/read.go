@@ -38,7 +38,7 @@ type reading struct {
 	footnotes       int  // rows left out below the data, which a remedy with footer = must count too
 	hasRows         bool // the first column had no name, and so labels the rows
 	// A workbook is read as CSV in which only text has quotes, and other numbers have a decimal point.
-	isWorkbook, hasFractions bool
+	isWorkbook, hasFractions, from1904 bool
 }
 
 func (r *reading) note(format string, args ...any) {

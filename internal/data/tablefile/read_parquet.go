@@ -82,7 +82,7 @@ func (r *reading) findLeaves(in input) (leaves []leaf, rows int64, err error) {
 func (r *reading) finishLeaf(c table.Col, l leaf) table.Col {
 	missing := r.missingValues()
 	for i, v := range c.Numbers {
-		if slices.Contains(missing, v) {
+		if slices.ContainsFunc(missing, func(code float64) bool { return v == code || v == float64(float32(code)) }) {
 			c.Numbers[i] = math.NaN()
 		}
 	}

@@ -164,6 +164,7 @@ var refused = []struct{ text, want string }{
 	{"a\nabout 1\n2\n3\n", "lines 1 and 2 could both hold"},
 	{"a,b\r\n1,2\r\n3\r\n5,6\r\n", "line 3 has 1 cell but the table has 2 columns"},
 	{",a,b\n192607,2.9,1.5\n192608,2.6,1.1\n192609,0.3,1.4\n\nAnnual\n,a,b\n1927,29.4,2.5\n1928,35.3,4.5\n\nCopyright\n", "footer = 5"},
+	{"a,b\n1,2\n3,5\n4,1\n\nc,d\n100,200\n300,500\n", "line 6 starts another table: footer = 3"},
 	{"a,b\n1,5,2,5\n3,5,4,5\n", "line 2 has 4 cells"},
 	{"a,b\n1.5,2,3\n4.5,5,6\n", "line 2 has 3 cells"},
 	{"a,b\n1,2\n\"3,4\n5,6\n", "line 3 opens a quote"},

@@ -68,7 +68,10 @@ func (r *reading) parseRows(ctx context.Context, p *parser, segments []segment) 
 		}
 		if !p.reviseKinds() {
 			r.dropSummaries(p, summaries, doubtful)
-			return r.checkWords(p)
+			if err := r.checkWords(p); err != nil {
+				return strayWord{err}
+			}
+			return nil
 		}
 	}
 }

@@ -210,7 +210,7 @@ func (r *reading) sheetText(ctx context.Context, book *excelize.File, sheet stri
 	if err != nil || len(ends) == 0 {
 		return nil, cmp.Or(err, fmt.Errorf("the sheet %q is empty", sheet))
 	}
-	if r.hasFractions = speller.hasFractions; speller.hasDurations {
+	if r.hasFractions, r.from1904 = speller.hasFractions, speller.from1904; speller.hasDurations {
 		r.note("durations were read in days, as the workbook stores them")
 	}
 	width := slices.Max(widths)

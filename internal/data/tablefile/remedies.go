@@ -21,6 +21,9 @@ func (e ragged) Error() string {
 // explain gives a ragged row its remedies. It offers footer = only where the row is among the last few, or may be the title
 // of another table.
 func (r *reading) explain(err error, p *parser, segments []segment) error {
+	if line, count := r.secondTable(p, segments); line > 0 && errors.As(err, new(strayWord)) {
+		return fmt.Errorf("line %d starts another table: footer = %d leaves it out, and skip = %d reads it", line, count+r.rowsCut(), line-1)
+	}
 	var row ragged
 	if !errors.As(err, &row) {
 		return err
@@ -41,6 +44,29 @@ func (r *reading) explain(err error, p *parser, segments []segment) error {
 		}
 	}
 	return fmt.Errorf("%w but the table has %s: %s", row, table.Count(p.required, "column"), remedy)
+}
+
+// A strayWord is the error of words in a column of numbers.
+type strayWord struct{ error }
+
+// secondTable gives the line of the first word among numbers and the count of records from there on, if that is a line of
+// names after a gap or a comment.
+func (r *reading) secondTable(p *parser, segments []segment) (line, count int) {
+	j := slices.IndexFunc(p.tallies, func(t tally) bool { return t.words > 0 })
+	if j < 0 {
+		return 0, 0
+	}
+	s, err := segments[len(segments)-1].scan(p.in, p.separator, new([]byte))
+	if err != nil {
+		return 0, 0
+	}
+	records := nextRecords(s, math.MaxInt)
+	k := slices.IndexFunc(records, func(d record) bool { return d.line == p.tallies[j].firstWordLine })
+	if k < 1 || !records[k].afterBlank && !isComment(records[k-1].fields) || filled(records[k].fields) < 2 ||
+		slices.ContainsFunc(records[k].fields, func(f field) bool { return r.kind(f) == numberCell || len(f.text) > 0 && isDigit(f.text[0]) }) {
+		return 0, 0
+	}
+	return records[k].line, len(records) - k
 }
 
 // rowsCut counts the rows that are left out at the end already.

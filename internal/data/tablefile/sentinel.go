@@ -41,7 +41,11 @@ func isCode(v float64) bool {
 		return true
 	}
 	var space [32]byte
-	digits, nines := strconv.AppendFloat(space[:0], math.Abs(v), 'f', -1, 64), 0
+	size := 64
+	if float64(float32(v)) == v { // as Parquet may store -999.9
+		size = 32
+	}
+	digits, nines := strconv.AppendFloat(space[:0], math.Abs(v), 'f', -1, size), 0
 	for _, c := range digits {
 		if c == digits[0] {
 			nines++

@@ -78,6 +78,11 @@ func mayNameStatistic(label []byte) bool {
 		(statisticStarts[startOf(label)] || statisticStarts[startOf(label[bytes.LastIndexByte(label, ' ')+1:])])
 }
 
+// isQuartile finds the labels that pandas' describe puts among its others.
+func isQuartile(label []byte) bool {
+	return string(label) == "25%" || string(label) == "50%" || string(label) == "75%"
+}
+
 // statisticIn finds the statistic that a label starts or ends with. It is exact if the label says nothing else, as
 // "Grand total" does and "Total SA" does not.
 func statisticIn(label []byte) (s statistic, exact bool) {

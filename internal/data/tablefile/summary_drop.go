@@ -62,6 +62,10 @@ func (r *reading) dropSummaries(p *parser, summaries, doubtful []suspect) {
 		r.warn("line %d is labelled %q, and was kept as data; if it summarises the rows above, footer = %d leaves it out",
 			doubtful[0].line, doubtful[0].label, p.rows-doubtful[0].row+max(0, doubtful[0].apart-1)+r.footnotes)
 	}
+	if row := p.looseTotal; row != nil && p.text[row.column] {
+		r.warn("line %d is the total of the rows above it, but other rows with its label are not, so all were kept as data; t[t[%q] != %q] leaves them out",
+			row.line, p.names[row.column], row.label)
+	}
 	if r.Footer == nil && p.startsWithTotal(summaries) {
 		r.warn("line %d is the total of the rows below it, and was kept as data; t[2..rows(t)] leaves it out, and footer = %d keeps it without this warning",
 			p.suspects[0].line, r.footnotes)

@@ -73,7 +73,13 @@ func (p *parser) suspectIn(fields []field, w *segmentWorker) bool {
 		if k == 0 {
 			j = first
 		}
-		if j >= min(len(fields), len(p.text)) || !mayNameStatistic(fields[j].text) {
+		if j >= min(len(fields), len(p.text)) {
+			continue
+		}
+		if cell := fields[j].text; p.text[j] && len(fields) >= p.required && isQuartile(cell) {
+			w.suspects = append(w.suspects, suspect{claim: claim{uncheckedOf, true, j}, label: string(cell)})
+			return true
+		} else if !mayNameStatistic(cell) {
 			continue
 		}
 		if l := w.labelOf(fields[j].text); l.statistic != noStatistic {

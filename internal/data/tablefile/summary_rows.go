@@ -131,6 +131,11 @@ func (p *parser) separateSummaries(ctx context.Context) (summaries, kept, doubtf
 	}
 	refuted := map[claim]bool{}
 	s.weighAll(ctx, end, refuted)
+	for k, row := range p.suspects[:end] {
+		if refuted[row.claim] && row.isTotal() && s.evidence[k] >= enoughEvidence && p.looseTotal == nil {
+			p.looseTotal = &p.suspects[k]
+		}
+	}
 	if slices.ContainsFunc(p.suspects[:end], func(row suspect) bool { return refuted[row.claim] }) {
 		s.weighAll(ctx, end, refuted) // those rows count as data after all
 	}
@@ -139,7 +144,7 @@ func (p *parser) separateSummaries(ctx context.Context) (summaries, kept, doubtf
 		switch {
 		case k >= start, k < end && !refuted[row.claim]:
 			summaries = append(summaries, row)
-		case k >= end && p.suspects[end].row > 1 && (row.apart > 0 || row.exact && (s.evidence[k] > 0 && row.statistic <= deviationOf || end < len(p.suspects)-1)):
+		case k >= end && p.suspects[end].row > 1 && (row.apart > 0 || row.statistic == meanOf && !row.exact && p.suspects[0].row == row.row || row.exact && (s.evidence[k] > 0 && row.statistic <= deviationOf || end < len(p.suspects)-1)):
 			kept, doubtful = append(kept, row), append(doubtful, row)
 		default:
 			kept = append(kept, row)
