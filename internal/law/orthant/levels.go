@@ -3,6 +3,7 @@ package orthant
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sklar-lang/sklar/internal/law/block"
 	"github.com/sklar-lang/sklar/internal/num/vec"
@@ -197,7 +198,7 @@ func (t *threshold) guide(r region, low, high float64) func(*vec.Stream, []vec.U
 	}
 }
 
-// settle takes the smallest lattice at which the noise of the gap, times the steepness, is at most the given size. It
+// settle grows the lattice until the noise of the gap, times the steepness, is at most the given size. It
 // measures that on the rows of a term near the threshold, and returns it.
 func (t *threshold) settle(ctx context.Context, r region, p proposal, most float64) (noise float64, err error) {
 	if t.exact() {
@@ -207,7 +208,7 @@ func (t *threshold) settle(ctx context.Context, r region, p proposal, most float
 		s := space.Stream(3, 0)
 		w, _ := p.draw(t.cdf.supplies().pilot(s))
 		u, _ := r(w)
-		for _, t.points = range lattices {
+		for _, t.points = range lattices[slices.Index(lattices, t.points):] {
 			a, b := t.gap(t.rough(s, u, t.points)), t.gap(t.rough(s, u, t.points))
 			near := a.Add(b).Abs().Below(4 / t.steepness())
 			noise = t.steepness() * math.Sqrt(a.Sub(b).Pick(near).Square().Sum()/float64(4*max(near.Count(), 1)))
@@ -222,10 +223,13 @@ func (t *threshold) settle(ctx context.Context, r region, p proposal, most float
 
 // kendall estimates P(Z ≤ z).
 func (l *Levels) kendall(ctx context.Context, z probability, effort Effort) (k probability, standardError float64, err error) {
-	const mostNoise = 0.25
 	t, err := l.threshold(ctx, z)
 	if err != nil {
 		return k, 0, err
+	}
+	mostNoise := 0.25
+	if !t.upper { // where a rough level is a product, whose noise is skewed
+		mostNoise = 0.1
 	}
 	regions, low, high := t.regions(z), math.Inf(-1), 0.0
 	if t.upper {
@@ -233,15 +237,20 @@ func (l *Levels) kendall(ctx context.Context, z probability, effort Effort) (k p
 	}
 	var terms []*term
 	noise := 0.0
-	for i, r := range regions {
+	for _, r := range regions {
 		term := &term{dim: len(l.paths), guide: t.guide(r, low, high), integrand: t.tail(r), adapted: true}
-		if term.proposal, err = l.cdf.supplies().adapt(ctx, term.dim, term.guide); err == nil && i == 0 && effort.Needed < 0.01 {
-			noise, err = t.settle(ctx, r, term.proposal, mostNoise)
+		if term.proposal, err = l.cdf.supplies().adapt(ctx, term.dim, term.guide); err == nil && effort.Needed < 0.01 {
+			var own float64
+			own, err = t.settle(ctx, r, term.proposal, mostNoise)
+			noise = max(noise, own)
 		}
 		if err != nil {
 			return k, 0, err
 		}
-		term.cost, terms = l.paths[0].Cost+2*t.points*t.levelCost(), append(terms, term)
+		terms = append(terms, term)
+	}
+	for _, term := range terms {
+		term.cost = l.paths[0].Cost + 2*t.points*t.levelCost()
 	}
 	e, err := l.cdf.supplies().sum(ctx, terms, effort)
 	if k = (probability{max(e.value, 0), 1 - max(e.value, 0)}); t.upper {

@@ -136,6 +136,11 @@ func TestKendallFunctions(t *testing.T) {
 		}
 		run(t, pooled(fmt.Sprint(dim, " variables"), cells...))
 	}
+	var weak []cell
+	for _, theta := range []float64{0.07, 0.15, 0.25, 0.3} {
+		weak = append(weak, claytonVine(theta, 4).kendallFunction(theta, 1e-6, 1e-9, 1e-3, 1e-6, 1e-7))
+	}
+	run(t, pooled("weak vines", weak...))
 }
 
 // A Gaussian vine has τ = (2/π) asin ρ and Spearman's (6/π) asin(ρ/2) for the ends of its chain, which one Frank edge
