@@ -24,8 +24,9 @@ func (job riskJob) cautions(r *risk.Result) (texts []string) {
 		} else if level.TailRows < fewTailRows {
 			texts = append(texts, fmt.Sprintf("only about %s beyond the level %v, so its figures and their errors are rough",
 				table.Count(int(math.Round(level.TailRows)), "row"), level.Level))
-		} else {
-			levels = append(levels, level)
+		} else if levels = append(levels, level); level.Gap && len(level.Contributions) > 1 {
+			texts = append(texts, fmt.Sprintf("the level %v lies at a gap in the losses, so var may be as low as var_low; es_se allows for that, "+
+				"but the errors of the contributions do not; use more rows", level.Level))
 		}
 	}
 	if r.SD == 0 {

@@ -189,5 +189,12 @@ func (s *search) figures(g judge, valueAtRisk float64, tail, ties, near sums) Le
 	}
 	f.ES, f.Contributions = f.Contributions[s.loss()], f.Contributions[:s.loss()]
 	f.ES.Value = max(f.ES.Value, valueAtRisk) // against rounding
+	// If the true value at risk may lie across a gap in the losses, the excess over it varies far more than these rows show.
+	const wide = 1.5
+	if low := s.Interval.Low; low > math.Inf(-1) {
+		if across := s.deviation(tail, s.loss(), low-s.Centre[s.loss()]); across > wide*s.deviation(tail, s.loss(), valueAtRisk-s.Centre[s.loss()]) {
+			f.ES.Error, f.Gap = max(f.ES.Error, across*math.Sqrt(n)/mass*s.widening()), true
+		}
+	}
 	return f
 }

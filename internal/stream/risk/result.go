@@ -42,6 +42,8 @@ type Level struct {
 	VaR, ES Figure
 	// Interval holds the true value at risk with a probability of 95% or more. An end that the rows cannot fix is infinite.
 	Interval rank.Window
+	// Gap says that the interval reaches far below VaR. The error of ES allows for that, but not those of Contributions.
+	Gap bool
 	// Contributions has the mean of each weighted column, or group, over the tail. They add up to ES.
 	Contributions []Figure
 }

@@ -63,6 +63,15 @@ func poissonLoss(each float64) knownLoss {
 	}}
 }
 
+// gappedLoss is a normal one, plus 100 with a chance a little under 1 − level.
+func gappedLoss(chance float64) knownLoss {
+	model := fmt.Sprintf("joint m = independence { x1 ~ bernoulli(%v), x2 ~ normal(0, 1) }", chance)
+	return knownLoss{model, `weights = [100, 1], groups = ["all", "all"]`, 1, 100 * chance, func(level float64) (float64, float64) {
+		z := distuv.UnitNormal.Quantile(level / (1 - chance))
+		return z, (100*chance + (1-chance)*distuv.UnitNormal.Prob(z)) / (1 - level)
+	}}
+}
+
 // A riskCell is a loss, and how it is measured.
 type riskCell struct {
 	knownLoss
@@ -108,6 +117,7 @@ func TestRisk(t *testing.T) {
 		{poissonLoss(10), 16_384, 0.99, "", true}, {poissonLoss(10), 16_384, 0.99, quasi, true}, {poissonLoss(0.3), 4000, 0.99, "", false},
 		{poissonLoss(0.005), 10_000, 0.99, "", false}, {poissonLoss(0.0002), 10_000, 0.99, "", false}, {poissonLoss(0.00003), 10_000, 0.99, "", false},
 		{poissonLoss(0.001), 8192, 0.99, quasi, false},
+		{gappedLoss(0.0097), 20_000, 0.99, "", true}, {gappedLoss(0.0099), 100_000, 0.99, "", true},
 		// Heavy tails.
 		{lognormalLoss(1.5), 5000, 0.99, "", false}, {lognormalLoss(2), 10_000, 0.99, "", false}, {lognormalLoss(2), 50_000, 0.95, "", false},
 		{lognormalLoss(3), 16_384, 0.99, "", false}, {lognormalLoss(3), 16_384, 0.99, quasi, false}, {lognormalLoss(1.5), 16_384, 0.99, quasi, false},
