@@ -7,7 +7,6 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/internal/data/table"
 	"github.com/sklar-lang/sklar/internal/lang/value"
 	"github.com/sklar-lang/sklar/internal/view/display"
@@ -158,16 +157,6 @@ func firstRows(c *value.Call, rows int64) (t *table.Table, note string, err erro
 	}
 	t, err = table.Collect(c.Context(), table.Range(s.Rows(), 0, rows))
 	return t, fmt.Sprintf("These are the first %s of %s.", plot.Count(rows, "row"), plot.Grouped(s.Source.Len())), err
-}
-
-// modelAndData reads a model's copula and its data. A bare family goes on the numeric columns of the data.
-func modelAndData(c *value.Call, rows int64) (copula.Model, *table.Table, string, error) {
-	t, note, err := firstRows(c, rows)
-	if err != nil {
-		return nil, nil, "", err
-	}
-	names, _ := table.Numeric(t)
-	return c.Model("model", names...).Copula, t, note, nil
 }
 
 // variablesOf reads the argument variables.
