@@ -66,8 +66,10 @@ func (g *modelMaker) within(r family.Range) float64 {
 
 // family draws until it has a family that suits, with all its parameters, and is a copula in dim dimensions.
 func (g *modelMaker) family(dim int, suits func(family.Info) bool, rotations ...float64) family.Family {
+	// The Rosenblatt transform of perfect dependence has no inverse.
+	catalog := slices.DeleteFunc(family.Catalog(), func(info family.Info) bool { return info.Name == "comonotone" })
 	for {
-		info := oneOf(g, family.Catalog()...)
+		info := oneOf(g, catalog...)
 		if !suits(info) {
 			continue
 		}
@@ -101,8 +103,7 @@ func (g *modelMaker) family(dim int, suits func(family.Info) bool, rotations ...
 }
 
 func (g *modelMaker) anyFamily(dim int) family.Family {
-	// The Rosenblatt transform of perfect dependence has no inverse.
-	return g.family(dim, func(info family.Info) bool { return info.Name != "comonotone" }, 0, 0, 90, 180, 270)
+	return g.family(dim, func(family.Info) bool { return true }, 0, 0, 90, 180, 270)
 }
 
 func sourceOf(f family.Family) string { return value.Family{Family: f}.Source() }
