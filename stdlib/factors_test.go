@@ -32,7 +32,6 @@ u = sample(gaussian(loadings = L), 100, seed = 1)
 		`joint j = gaussian(loadings = L) { a, b, c ~ bernoulli([0.1, 0.2]) }`:      "2 margins for 3 variables",
 		`fit(gaussian(factors = 2), u)`:                                             "at most 1 factor",
 		`fit(gaussian(factors = 1), u, method = "itau")`:                            "does not estimate loadings",
-		`fit(gaussian(factors = 1), round(u))`:                                      "many ties",
 		`kendall k = gumbel { gaussian(factors = 1) { a, b }, c }; fit(k, u)`:       "only for a flat model",
 		`tau(gaussian(loadings = repeat(0.5, 10_001)))`:                             `tau(m, ["x1", "x2"])`,
 	} {

@@ -45,7 +45,7 @@ func refuseFreeFactors(families ...family.Family) {
 }
 
 func (e *estimator) checkFactors(k int, o *observations) error {
-	dim, rows, most := len(o.names), o.rows(), 0
+	dim, rows, most := len(o.names), o.size(), 0
 	for rest := dim - 1; rest*rest >= dim+most+1 && rest > 0; rest-- { // more parameters than correlations cannot be told apart
 		most++
 	}
@@ -54,9 +54,6 @@ func (e *estimator) checkFactors(k int, o *observations) error {
 		return errors.New(`method = "itau" does not estimate loadings; leave the method out`)
 	case e.Margins == Joint:
 		return errors.New(`loadings and margins cannot share one likelihood; margins = "fitted" fits them in two steps`)
-	case !o.plain():
-		return errors.New(`loadings are fitted to plain rows, but these have many ties, censoring, missing cells or weights; ` +
-			`leave factors out to fit a whole matrix, or for ties give ties = "average", which is biased`)
 	case most == 0:
 		return fmt.Errorf("the correlation of %d variables does not determine their loadings; leave factors out", dim)
 	case k > most:
@@ -65,7 +62,7 @@ func (e *estimator) checkFactors(k int, o *observations) error {
 	case rows <= 2*k+2:
 		return fmt.Errorf("%d rows are too few for %s; ask for fewer", rows, table.Count(k, "factor"))
 	}
-	return memory.Check(8 * 8 * float64(dim) * float64(rows))
+	return memory.Check(8 * 8 * float64(dim) * float64(o.rows()))
 }
 
 // A factorProblem keeps B from one degree of freedom to the next.
@@ -79,18 +76,24 @@ type factorProblem struct {
 func (p *factorProblem) given(f family.Family, tolerance float64) (family.Family, float64) {
 	df := valueOf(f, "df")
 	p.converged = (&factorLikelihood{x: p.ellipticalScores(df), df: df}).climb(p.estimator.ctx, p.b, tolerance)
+	f = p.withLoadings(f)
+	return f, p.logLik([]family.Family{f}, nil)
+}
+
+func (p *factorProblem) withLoadings(f family.Family) family.Family {
 	a, cols := triangular(p.b), []table.Col{{Name: "variable", Text: p.layout.variables}}
 	for k := range a.RawMatrix().Cols {
 		cols = append(cols, table.Col{Name: fmt.Sprint("f", k+1), Numbers: mat.Col(nil, k, a)})
 	}
-	f = must(f.With(family.Loadings(must(table.FromCols(cols)))))
-	return f, p.logLik([]family.Family{f}, nil)
+	return must(f.With(family.Loadings(must(table.FromCols(cols)))))
 }
 
 // estimateFactors fits a flat model with free loadings, and profiles any free df as solveElliptical does.
 func (e *estimator) estimateFactors(template copula.Model, o *observations) copula.Model {
 	l, k := e.layoutOf(template), freeFactors(template)
-	check(e.checkFactors(k, o))
+	if check(e.checkFactors(k, o)); !o.plain() {
+		return e.factorsOfMatrix(l, o.of(l.variables))
+	}
 	p := &factorProblem{problem: e.newProblem(l, o.of(l.variables))}
 	defer p.close()
 	p.b = principalStart(e.ctx, p.ellipticalScores(unset), k)
@@ -168,14 +171,18 @@ func loadingParameters(template, fitted copula.Model) (parameters []Parameter) {
 }
 
 // factorErrors gives the standard errors of the loadings, and then that of any free df.
-func (e *estimator) factorErrors(template, fitted copula.Model, o *observations) copula.Values {
+func (e *estimator) factorErrors(template, fitted copula.Model, o *observations, spreads *mat.Dense) copula.Values {
 	const mostGroups, widening = 40, 1.032 // Student's 97.5% point for so many, over the normal one
-	l, groups := e.layoutOf(template), min(mostGroups, o.rows())
-	order := rand.New(rand.NewPCG(1, 2)).Perm(o.rows())
+	l, groups, recorded := e.layoutOf(template), min(mostGroups, o.size()), must(rank.Repeated(o.recorded))
+	order := rand.New(rand.NewPCG(1, 2)).Perm(o.size())
 	replicates := make([][]float64, groups)
 	e.each(groups, func(g int) {
-		kept := slices.DeleteFunc(block.NaturalOrder(nil, o.rows()), func(row int) bool { return order[row]%groups == g })
-		replicates[g] = e.trial().factorReplicate(l, fitted, e.someRows(l.variables, o, kept))
+		kept := slices.DeleteFunc(block.NaturalOrder(nil, o.size()), func(row int) bool { return order[row]%groups == g })
+		if o.plain() {
+			replicates[g] = e.trial().factorReplicate(l, fitted, e.someRows(l.variables, o, kept))
+		} else {
+			replicates[g] = e.trial().recordedReplicate(l, o, recorded, kept)
+		}
 	})
 	errors := copula.Values{Approximation: fmt.Sprintf("approximate: from a jackknife over %d groups of rows", groups)}
 	values, loadings := make([]float64, groups), loadingParameters(template, fitted)
@@ -184,13 +191,16 @@ func (e *estimator) factorErrors(template, fitted copula.Model, o *observations)
 			values[g] = replicate[i]
 		}
 		mean, sd := stat.MeanStdDev(values, nil)
+		for g := 0; spreads != nil && g < groups; g++ { // the groups stand in for rows
+			spreads.Set(i, g%o.rows(), mean-values[g])
+		}
 		spread := widening * sd / math.Sqrt(float64(groups))
 		if i < len(loadings) {
 			spread = math.Hypot(spread, mean-loadings[i].Estimate)
 		}
 		errors.Values = append(errors.Values, float64(groups-1)*spread)
 	}
-	if e.Margins == Fitted {
+	if e.Margins == Fitted && o.plain() {
 		errors.Approximation += "; those of the copula take the margins as known"
 	}
 	errors.Warning = weakAnchor(loadings, errors.Values, freeFactors(template))

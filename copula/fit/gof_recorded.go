@@ -117,6 +117,11 @@ func (c *recorder) replicate(seed uint64) (r replica, err error) {
 			templates = append(templates, own.ofMargin.template)
 		}
 		margins, fitted, _ := e.estimateJoint(must(copula.NewJoint(how.template, templates...)), recorded, c.tied)
+		for j, own := range c.fit.Margins {
+			if isEmpirical(own.Margin) { // the replicate has only its ranks
+				margins[j] = own
+			}
+		}
 		r = newReplica(recorded, margins, fitted)
 		return nil
 	})

@@ -17,8 +17,13 @@ import (
 // that is simulated it holds only near the estimate at which its points were drawn, so they are drawn again until the
 // climb gains little.
 
-// These many points are simulated for all the rows together: to search, for one of many searches, and for a result.
-const searchPoints, quickPoints, resultPoints = 1 << 15, 1 << 13, 1 << 18
+// An effort is how many points are simulated for each row, and the most for all together unless the rows are very many.
+type effort struct{ each, most int }
+
+// These serve a search, one of many searches, and a result.
+var searchEffort, quickEffort, resultEffort = effort{32, 1 << 15}, effort{16, 1 << 13}, effort{128, 1 << 18}
+
+func (e effort) points(rows int) int { return min(e.each*max(rows, 100), e.most) }
 
 // Beyond these limits the second step would take many seconds, or its simulation would be too rough to climb.
 const (
@@ -43,9 +48,9 @@ func (e *estimator) staysPairwise(l *layout, columns []column) bool {
 
 // guide prepares the likelihood of a wide sample, or of a joint problem, for the models near x.
 func (p *problem) guide(x []float64) {
-	points := searchPoints
+	points := searchEffort.points(p.size())
 	if p.quick {
-		points = quickPoints
+		points = quickEffort.points(p.size())
 	}
 	families, _, err := p.families(x)
 	check(err)
@@ -94,7 +99,7 @@ func (p *problem) completed(families []family.Family) []family.Family {
 func (s *sample) overIntervals(law block.Law, leftLimits bool) (interval.Terms, error) {
 	l := s.pair
 	if l == nil {
-		l = interval.New(s.ctx, bare(s.columns), law, interval.Options{Points: resultPoints, LeftLimits: leftLimits, Weights: s.weights})
+		l = interval.New(s.ctx, bare(s.columns), law, interval.Options{Points: resultEffort.points(s.size()), LeftLimits: leftLimits, Weights: s.weights})
 	}
 	return l.Of(s.ctx, law)
 }
@@ -110,20 +115,22 @@ func total(t interval.Terms, rows []float64) float64 {
 
 // byLeftLimits reports whether the likelihood of a fit, if it is of a vine, is the one that its edges were fitted by.
 func (e *estimator) byLeftLimits(template copula.Model) bool {
-	return e.Method != Likelihood || len(e.layoutOf(template).unknowns) == 0
+	return e.Method != Likelihood || e.Margins != Joint && len(e.layoutOf(template).unknowns) == 0
 }
 
 // allowForIntervals changes a method that cannot serve the data.
 func (e *estimator) allowForIntervals(o *observations) {
 	if e.Method == InverseTau && o.hasIntervals() {
 		e.Method = Likelihood
-		e.warn(`ties, censoring and missing cells bias Kendall's tau, so the estimates are those of the likelihood, not of method = "itau"`)
+		o.warnings = append(o.warnings, `ties, censoring and missing cells bias Kendall's tau, so the estimates are those of the likelihood, not of method = "itau"`)
 	}
 }
 
 // describeIntervals completes the name of the method.
 func (e *estimator) describeIntervals(l *layout, o *observations) string {
 	switch columns := o.of(l.variables); {
+	case freeFactors(l.model.Model) > 0 && !o.plain():
+		return " of a whole correlation matrix, then factor analysis of that"
 	case len(l.unknowns) > 0 && e.staysPairwise(l, columns):
 		return ", over pairs of variables"
 	case describe.KindOf(l.model.Model) == describe.Vine && e.byLeftLimits(l.model.Model) && o.hasIntervals():

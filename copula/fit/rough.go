@@ -30,14 +30,20 @@ func (e *estimator) roughWarnings(r *Result) []string {
 	if e.Method == InverseTau {
 		return nil
 	}
+	byTau := func(remedy string) string {
+		if r.ofCopula.data.hasIntervals() { // which leave no τ to invert
+			return ""
+		}
+		return `; method = "itau" ` + remedy
+	}
 	if pair := r.ofCopula.closePair(math.Sqrt(blurred / float64(r.Rows))); pair != "" {
-		return []string{fmt.Sprintf(`%sthe ranks of %s are so close that the likelihood understates their dependence; method = "itau" does not`, roughErrors, pair)}
+		return []string{fmt.Sprintf(`%sthe ranks of %s are so close that the likelihood understates their dependence%s`, roughErrors, pair, byTau("does not"))}
 	}
 	if e.selecting { // which has its own warning of gaps
 		return nil
 	}
 	if gapped := e.withGaps(r.Model); gapped != "" {
-		return []string{fmt.Sprintf(`%sthe support of %s moves with the estimate; method = "itau" is steadier`, roughErrors, gapped)}
+		return []string{fmt.Sprintf(`%sthe support of %s moves with the estimate%s`, roughErrors, gapped, byTau("is steadier"))}
 	}
 	return nil
 }

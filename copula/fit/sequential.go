@@ -79,7 +79,7 @@ func (e *estimator) summary(cluster copula.Model, columns map[string]column) col
 		return must(kendall.Summary(e.ctx, cluster, must(table.New(cluster.Variables(), points)))).Values
 	}
 	if interval.Any(bare(own)) {
-		return own[0].derived(interval.Image(e.ctx, must(block.LawOf(cluster)), bare(own), quickPoints, summary))
+		return own[0].derived(interval.Image(e.ctx, must(block.LawOf(cluster)), bare(own), quickEffort.points(len(own[0].At)), summary))
 	}
 	return own[0].derived(interval.Column{At: interval.Logits(summary(middles(own)))})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/sklar-lang/sklar/copula"
 	"github.com/sklar-lang/sklar/copula/family"
 	"github.com/sklar-lang/sklar/internal/law/catalog"
+	"github.com/sklar-lang/sklar/internal/law/pair"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -27,7 +28,11 @@ import (
 
 // judge warns if the estimate of one family follows a likelihood without bound, or rests on the edge of its support.
 func (p *problem) judge(fitted []family.Family) {
-	if len(fitted) > 1 || len(p.layout.unknowns) == 0 || p.bounded() {
+	if len(fitted) > 1 || len(p.layout.unknowns) == 0 {
+		return
+	}
+	if p.bounded() {
+		p.judgePlateau(fitted)
 		return
 	}
 	cause := ""
@@ -41,6 +46,21 @@ func (p *problem) judge(fitted []family.Family) {
 	}
 	if cause != "" {
 		p.warnOfNoBound(p.subject(), cause)
+	}
+}
+
+// judgePlateau warns if a pair's intervals are as likely under perfect dependence as under its estimate. That is so if a
+// cell of a small table is empty, and the search then stops anywhere on the way.
+func (p *problem) judgePlateau(fitted []family.Family) {
+	if p.pair == nil {
+		return
+	}
+	logLik := p.logLik(fitted, nil)
+	for _, negative := range []bool{false, true} {
+		if limit := finite(p.pair.OfPair(p.estimator.ctx, pair.Perfect{Negative: negative}).Sum()); limit > logLik-1e-3 && limit < logLik+1e-3 {
+			p.warn("perfect dependence fits the intervals as well as %s does, so its estimate is only a bound and its standard error "+
+				"means little; that happens when some pair of values never occurs", p.subject())
+		}
 	}
 }
 

@@ -51,6 +51,21 @@ func (n *node) Margin(i, j int) block.Pair {
 	return nil
 }
 
+// Clusters implements interval.Clustered, with the clusters that hold only variables.
+func (n *node) Clusters() (laws []block.Law) {
+	for _, member := range n.members {
+		switch {
+		case member == nil:
+			laws = append(laws, nil)
+		case member.flat():
+			laws = append(laws, member.joiner)
+		default:
+			laws = append(laws, member.Clusters()...)
+		}
+	}
+	return laws
+}
+
 // A plan has the level sets of clusters, at every depth.
 type plan struct {
 	levels map[*node]level.Copula

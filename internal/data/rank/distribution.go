@@ -147,10 +147,11 @@ func (d *Distribution) cdf(place int) float64 {
 // Bounds gives each row its interval of probability. An exact value gets a point, which without censoring is its average
 // rank over n + 1, unless it is repeated and ties are intervals.
 func (d *Distribution) Bounds(ties bool) (low, high []float64) {
+	const weightless = 1e-13 // rounding would leave such an interval no width
 	low, high = make([]float64, len(d.level)), make([]float64, len(d.level))
 	for i, l := range d.level {
 		from, to := d.ends(i)
-		if low[i], high[i] = d.cdf(from), d.cdf(to); d.of.IsExact(i) && (!ties || d.tied[l] == 0) {
+		if low[i], high[i] = d.cdf(from), d.cdf(to); d.of.IsExact(i) && (!ties || d.tied[l] == 0) || high[i]-low[i] < weightless {
 			low[i] = (d.total*(low[i]+high[i]) + 1) / (2*d.total + 2)
 			high[i] = low[i]
 		}

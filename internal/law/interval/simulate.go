@@ -6,12 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sklar-lang/sklar/internal/base/memory"
 	"github.com/sklar-lang/sklar/internal/law/block"
-	"github.com/sklar-lang/sklar/internal/law/elliptical"
 	"github.com/sklar-lang/sklar/internal/law/sobol"
 	"github.com/sklar-lang/sklar/internal/num/vec"
 )
@@ -22,7 +20,7 @@ import (
 //
 //	E[W c(U)/q(U)]
 //
-// The points are drawn once, from the pilot if it has conditional laws and otherwise from a t copula like it. So each
+// The points are drawn once, from the pilot if it has conditional laws and otherwise from a law like it (proposal.go). So each
 // further copula costs only its density, and the likelihood is smooth in its parameters. A variable that is a point
 // is an interval of almost no width. Each row has two scramblings of Sobol' points, whose difference gives its error.
 
@@ -44,7 +42,7 @@ func (p *plan) allot(ctx context.Context, columns []Column, o Options) {
 	p.proposal = p.pilot
 	walk, err := block.WalkOf(ctx, p.pilot, block.NaturalOrder(nil, p.pilot.Dim()))
 	if errors.Is(err, block.ErrNoFormula) {
-		p.proposal, err = resembling(ctx, p.pilot)
+		p.proposal, err = resembling(ctx, p.pilot), nil
 	}
 	check(err)
 	total, affordable := 0.0, float64(o.Points)/max(1, float64(walk.Cost)/usualCost)
@@ -61,34 +59,6 @@ func (p *plan) allot(ctx context.Context, columns []Column, o Options) {
 		}
 		p.sizes, p.seeds = append(p.sizes, size), append(p.seeds, seed)
 	}
-}
-
-// resembling is a t copula with about the correlations of a law's normal scores, and tails heavy enough to cover it.
-func resembling(ctx context.Context, law block.Law) (block.Law, error) {
-	const blocks, df, shrinkage = 2, 4, 0.98
-	sampler, err := law.Sampler(ctx, block.Request{})
-	if err != nil {
-		return nil, err
-	}
-	scores := mat.NewDense(law.Dim(), blocks*vec.Block, nil)
-	err = block.For(ctx, blocks, func(space *vec.Space, b int) error {
-		u := space.Units(law.Dim())
-		sampler.Draw(space.Stream(1, uint64(b)), u)
-		for j := range u {
-			copy(scores.RawRowView(j)[b*vec.Block:], u[j].Score(vec.Normal).Slice())
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	var corr mat.SymDense
-	stat.CorrelationMatrix(&corr, scores.T(), nil)
-	corr.ScaleSym(shrinkage, &corr)
-	for j := range law.Dim() {
-		corr.SetSym(j, j, 1)
-	}
-	return elliptical.NewLaw(&corr, df)
 }
 
 // simulate takes the columns of the distinct rows.

@@ -27,6 +27,7 @@ var (
 	// outsideSamples matches the files that only estimate, measure or draw. All others are checked.
 	outsideSamples = regexp.MustCompile(`_test\.go$|^copula/fit/|^internal/law/univariate/(fit|start|rough|unbounded)|^internal/data/tablefile/statistic|` +
 		`^internal/law/(predict/|tll/(balance|estimate|intervals|lattice|local))|` +
+		`^internal/law/(interval/|elliptical/quickcdf|univariate/observed)|` +
 		`^internal/(view/(plot|display|diagnose)|data/rank|stream/risk|testkit|num/(optimise|vec/gen))/|^stdlib/(fit|optimise|select|joint_|display|risk)`)
 	// excused matches the comment by which a line says why it is safe.
 	excused = regexp.MustCompile(`// (not in samples|same bits)`)

@@ -48,7 +48,7 @@ func TestLevelsOverIntervals(t *testing.T) {
 	for _, m := range intervalModels {
 		for _, data := range intervalData {
 			// With 19 replicates the test rejects only the furthest of 20, and so has the level 5% exactly if it is pivotal.
-			run(t, cell{name: m.name + ", " + data.name, trials: 100, most: 0.08, always: "accepted", setup: intervalSetup + m.model, trial: fmt.Sprintf(`
+			run(t, cell{name: m.name + ", " + data.name, trials: 400, most: 0.08, always: "accepted", setup: intervalSetup + m.model, trial: fmt.Sprintf(`
 				u = sample(m, 150, seed = i)
 				%s
 				held = {accepted: gof(fit(free(m), x%s), replicates = 19, seed = i).p_value > 0.05}`, data.record, data.options)})
@@ -98,4 +98,10 @@ func TestErrorsOfPairwiseLikelihoods(t *testing.T) {
 func TestLevelOfABinaryPair(t *testing.T) {
 	run(t, cell{name: "gumbel", trials: 200, most: 0.08, always: "accepted", setup: "m = with_margins(gumbel(tau = 0.5), a = bernoulli(0.3), b = bernoulli(0.3))",
 		trial: `held = {accepted: gof(fit(gumbel, sample(m, 300, seed = i)), replicates = 19, seed = i).p_value > 0.05}`})
+}
+
+func TestErrorsOfLoadingsOfDefaults(t *testing.T) {
+	run(t, cell{name: "one factor", trials: 100, quiet: true, setup: "copula m = gaussian(rho = 0.49) { a, b, c, d }", trial: `
+		p = fit(gaussian(factors = 1), sample(with_margins(m, bernoulli(0.2)), 1000, seed = i)).parameters
+		held = {estimate: covers(p.estimate, p.se, 0.7)}`})
 }
