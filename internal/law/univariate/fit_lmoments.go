@@ -50,7 +50,7 @@ type matching struct {
 func (m Margin) fitLMoments(ctx context.Context, o rank.Observed, rows []int) (*Fit, error) {
 	sorted := o.Rows(rows)
 	if !sorted.Complete() {
-		return nil, errors.New("L-moments need exact values, and some are censored; leave method out to fit by likelihood")
+		return nil, errors.New("a fit by L-moments needs exact values, and some are censored; leave method out to fit by likelihood")
 	}
 	weights := make([]float64, len(rows))
 	for i := range weights {
