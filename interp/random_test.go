@@ -132,7 +132,8 @@ func (g *modelMaker) group(parent family.Family, rotation float64, depth int) st
 	for proved := false; !proved; {
 		name := oneOf(g, "", parent.Name())
 		f = g.family(4, func(info family.Info) bool {
-			return info.Archimedean && (depth == 0 || name == "" || info.Name == name)
+			// A group of bb10 is checked numerically, so none is proved to nest in it.
+			return info.Archimedean && info.Name != "bb10" && (depth == 0 || name == "" || info.Name == name)
 		}, rotation)
 		if g.IntN(50) == 0 && depth > 0 {
 			f = parent
