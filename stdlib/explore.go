@@ -149,7 +149,7 @@ func (s *varied) spread(steps int) error {
 func roundSteps(from, to float64, most int) []float64 {
 	least := (to - from) / float64(most)
 	// Going through decimal text gives 0.15 itself, and not 3 × 0.05.
-	power := max(int(math.Floor(math.Log10(least))), -320)
+	power := max(int(math.Floor(math.Log10(least))), -320) // not in samples
 	times := func(n float64) float64 {
 		x, _ := strconv.ParseFloat(fmt.Sprintf("%.0fe%d", n, power), 64) // An overflow is beyond the end.
 		return x

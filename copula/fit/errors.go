@@ -7,11 +7,12 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/sklar-lang/sklar/copula"
-	"github.com/sklar-lang/sklar/copula/family"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/sklar-lang/sklar/copula"
+	"github.com/sklar-lang/sklar/copula/family"
 )
 
 // The errors of a likelihood are in errors_likelihood.go.
@@ -90,9 +91,6 @@ func (e *estimator) standardErrors(template, fitted copula.Model, o *observation
 		} else if separate.Load() {
 			caveats = append(caveats, "those of a large correlation matrix are the slightly larger ones of inverting tau")
 		}
-	}
-	if e.Margins == Fitted && o.plain() && len(variances) > 0 {
-		caveats = append(caveats, "those of the copula take the margins as known")
 	}
 	errors := copula.Values{Values: variances}
 	for k, variance := range variances {

@@ -80,9 +80,7 @@ func (p *problem) covariance(x []float64, places []int, at func(loose []float64)
 		return p.sandwich(p.pairwiseScores(x, places))
 	}
 	const mostForHessian = 12 // its cost grows with the square
-	// Plain rows keep to the classical errors of IFM, which take the margins as known.
-	estimated := p.Margins == Ranks || p.margins == nil && (p.weights != nil || p.hasIntervals()) &&
-		slices.ContainsFunc(p.columns, func(c column) bool { return c.margin != nil })
+	estimated := p.Margins == Ranks || p.margins == nil && slices.ContainsFunc(p.columns, func(c column) bool { return c.margin != nil })
 	classical := !estimated && !p.weights.Relative()
 	if classical && len(places) <= mostForHessian {
 		q, ok := optimise.Approximate(func(loose []float64) float64 { return p.within(at(loose), nil) }, table.Gather(x, places))

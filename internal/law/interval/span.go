@@ -57,8 +57,3 @@ func through(u vec.Unit, cdf func(out, u vec.Unit)) vec.Unit {
 	}
 	return out
 }
-
-func (c Column) span(space *vec.Space, from, to int) span {
-	low, high := c.Bounds()
-	return span{unitAt(space.From(low[from:to])), unitAt(space.From(high[from:to]))}
-}

@@ -81,6 +81,7 @@ func (f *forms) view(form uint8) V { return V{f.data[form], f.n, f.space} }
 // claim marks a form as known and returns its storage, for the caller to fill.
 func (f *forms) claim(form uint8) *lanes {
 	if f.data[form] == nil {
+		f.space.Poll() // for the memory budget, which the units of a very wide model can exceed
 		f.data[form] = new(lanes)
 	}
 	f.known |= 1 << form
