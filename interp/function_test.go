@@ -22,7 +22,7 @@ func TestFunctionsHaveHelpAndCompletion(t *testing.T) {
 	if help, _ := session.Help("layer"); help != source+"\n\nThe excess over a retention." {
 		t.Errorf("the help is\n%s", help)
 	}
-	if matches, _ := session.Complete("layer(1, ret", 12); !slices.Equal(matches, []string{"retention = ", "return", "return_period"}) {
+	if matches, _ := session.Complete("layer(1, ret", 12); !slices.Equal(matches, []string{"retention = ", "retained", "return", "return_period"}) {
 		t.Errorf("the completions are %q", matches)
 	}
 }
