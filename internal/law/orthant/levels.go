@@ -229,7 +229,7 @@ func (l *Levels) kendall(ctx context.Context, z probability, effort Effort) (k p
 	}
 	mostNoise := 0.25
 	if !t.upper { // where a rough level is a product, whose noise is skewed
-		mostNoise = 0.1
+		mostNoise = 0.06
 	}
 	regions, low, high := t.regions(z), math.Inf(-1), 0.0
 	if t.upper {
@@ -256,8 +256,12 @@ func (l *Levels) kendall(ctx context.Context, z probability, effort Effort) (k p
 	if k = (probability{max(e.value, 0), 1 - max(e.value, 0)}); t.upper {
 		k = k.flip()
 	}
-	// The bias that is left is of the fourth order in the noise.
-	return k, math.FMA(e.value*noise*noise*noise*noise, 0.25, e.standardError), err
+	// The bias that is left is of the fourth order in the noise, or of the third if that is skewed.
+	factor := 3.0
+	if t.upper {
+		factor = noise / 4
+	}
+	return k, math.FMA(e.value*noise*noise*noise, factor, e.standardError), err
 }
 
 // tail is the integrand of the smaller tail of Z within a region.

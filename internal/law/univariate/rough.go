@@ -13,10 +13,10 @@ import (
 
 // roughWarnings tells of standard errors whose intervals may cover less than 90%.
 func (s *search) roughWarnings(at []float64, covariance *mat.SymDense) []string {
-	const fewestRows, rowsForEach, rowsWithoutMean, leastFall = 20, 15, 100, 1.5 * 1.5 / 2
+	const fewestRows, rowsForEach, rowsWithoutVariance, leastFall = 20, 15, 100, 1.5 * 1.5 / 2
 	const rough = "the standard errors are rough, and estimate ± 1.96 se may cover less than 90%: "
 	rows := int(math.Round(s.exact))
-	if rows < max(fewestRows, rowsForEach*len(at)) || rows < rowsWithoutMean && s.centredLaw(at).UpperPower >= 1 {
+	if rows < max(fewestRows, rowsForEach*len(at)) || rows < rowsWithoutVariance && s.centredLaw(at).UpperPower >= 0.5 {
 		return []string{fmt.Sprintf("%sthere are only %d values", rough, rows)}
 	}
 	for j, i := range s.moved {
